@@ -1,0 +1,1 @@
+"""Speed of each kernel beside a peer, measured in one run."""

@@ -1,0 +1,1 @@
+"""Series catalogue, file readers, live sources and the DuckDB store."""
