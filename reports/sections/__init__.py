@@ -1,0 +1,1 @@
+"""One module a subject, each turning model results into a `reports.parts.Section`."""
