@@ -1,0 +1,103 @@
+"""From past quantile forecasts and their outcomes to a table of scores."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from models.shared import scoring
+
+FORECAST_KEYS = ["variable", "method", "horizon", "origin", "target"]
+QUANTILE_COLUMNS = [f"p{percentile}" for percentile in scoring.PERCENTILES]
+ALL_ORIGINS = "all"
+
+_CELL = ["variable", "horizon", "method"]
+_PIT_BINS = 10
+_SCORES = ["origins", "pinball", "crps", "coverage_90", "below_5", "above_95"]
+_COMPARISONS = ["benchmark", "origins", "pinball_change_pct", "p_value"]
+
+
+@dataclass(frozen=True)
+class TrackRecord:
+    """Each table but the first has one row for each sample, variable, horizon and method, and more as it says.
+
+    forecasts    every scored forecast: its keys, release, outcome, p5, p50, p95, pinball, crps and pit
+    scores       origins, mean pinball and crps, and the per cent of outcomes in, below and above the 90% band
+    comparisons  by benchmark: the per cent by which pinball loss differs on common forecasts, and a p-value
+    pit          by tenth of the forecast distribution (from_percentile): how many outcomes fell in it
+    """
+
+    forecasts: pd.DataFrame
+    scores: pd.DataFrame
+    comparisons: pd.DataFrame
+    pit: pd.DataFrame
+
+
+def score_track_record(
+    forecasts: pd.DataFrame, outcomes: pd.DataFrame, benchmarks: Sequence[str] = (), last_design_year: int | None = None
+) -> TrackRecord:
+    """Score every forecast whose outcome is known.
+
+    `forecasts` has release, `FORECAST_KEYS` and `QUANTILE_COLUMNS`; `outcomes` has variable, target and outcome. Origin
+    (the last period observed) and target are the first days of their periods. With `last_design_year`, origins up to
+    that year and after it are also scored apart.
+    """
+    scored = _score_each(forecasts, outcomes)
+    scores: list[tuple] = []
+    comparisons: list[tuple] = []
+    pit: list[tuple] = []
+    for sample, rows in _samples(scored, last_design_year):
+        cells = dict(iter(rows.groupby(_CELL, sort=False)))
+        for (variable, horizon, method), cell in cells.items():
+            key = (sample, variable, horizon, method)
+            below, above = 100 * (cell.outcome < cell.p5).mean(), 100 * (cell.outcome > cell.p95).mean()
+            covered = 100 * cell.covered.mean()
+            scores.append((*key, len(cell), cell.pinball.mean(), cell.crps.mean(), covered, below, above))
+            counts, edges = np.histogram(cell.pit, bins=_PIT_BINS, range=(0, 100))
+            pit += [(*key, int(edge), int(count)) for edge, count in zip(edges[:-1], counts, strict=True)]
+            for benchmark in benchmarks:
+                if benchmark != method and (rival := cells.get((variable, horizon, benchmark))) is not None:
+                    comparisons.append((*key, benchmark, *_compare(cell, rival)))
+    keys = ["sample", *_CELL]
+    return TrackRecord(
+        scored.drop(columns="covered"),
+        pd.DataFrame(scores, columns=[*keys, *_SCORES]),
+        pd.DataFrame(comparisons, columns=[*keys, *_COMPARISONS]),
+        pd.DataFrame(pit, columns=[*keys, "from_percentile", "outcomes"]),
+    )
+
+
+def _score_each(forecasts: pd.DataFrame, outcomes: pd.DataFrame) -> pd.DataFrame:
+    kept = ["release", *FORECAST_KEYS, "outcome", "p5", "p50", "p95"]
+    if forecasts.empty or outcomes.empty:
+        return pd.DataFrame(columns=[*kept, "pinball", "crps", "pit", "covered"])
+    known = forecasts.merge(outcomes.dropna(subset="outcome"), on=["variable", "target"], validate="many_to_one")
+    known = known.sort_values("release", kind="stable", ignore_index=True)
+    outcome, quantiles = known.outcome.to_numpy(float), known[QUANTILE_COLUMNS].to_numpy(float)
+    few = known[[f"p{percentile}" for percentile in scoring.PINBALL_PERCENTILES]].to_numpy(float)
+    return known[kept].assign(
+        pinball=scoring.pinball_loss(outcome, few, scoring.PINBALL_PERCENTILES).mean(axis=1),
+        crps=scoring.crps(outcome, quantiles, scoring.PERCENTILES),
+        pit=scoring.probability_integral_transform(outcome, quantiles, scoring.PERCENTILES),
+        covered=scoring.within_band(outcome, quantiles, scoring.PERCENTILES),
+    )
+
+
+def _samples(scored: pd.DataFrame, last_design_year: int | None) -> Iterator[tuple[str, pd.DataFrame]]:
+    yield ALL_ORIGINS, scored
+    if last_design_year is not None and not scored.empty:
+        early = scored.origin.dt.year <= last_design_year
+        yield f"to {last_design_year}", scored[early]
+        yield f"from {last_design_year + 1}", scored[~early]
+
+
+def _compare(cell: pd.DataFrame, rival: pd.DataFrame) -> tuple[int, float, float]:
+    both = cell.merge(rival, on=["release", "origin", "target"], suffixes=("", "_rival"))
+    if both.empty or both.pinball_rival.sum() == 0:
+        return len(both), np.nan, np.nan
+    # A reissued release repeats an origin, which must not count twice as evidence.
+    by_origin = both.groupby("origin").agg({"pinball": "mean", "pinball_rival": "mean", "target": "max"})
+    overlap = int((by_origin.index.searchsorted(by_origin.target) - np.arange(len(by_origin))).max())
+    test = scoring.diebold_mariano(by_origin.pinball, by_origin.pinball_rival, max(overlap, 1))
+    return len(both), 100 * (both.pinball.sum() / both.pinball_rival.sum() - 1), test.p_value
