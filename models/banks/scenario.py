@@ -1,0 +1,192 @@
+"""The stress scenario: years of baseline, then an adverse event (Banque de France framework, sections 3.1 and 3.3)."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+
+from models.banks.macro_var import (
+    LEVELS,
+    ORDER,
+    Condition,
+    MacroVar,
+    average_pct,
+    conditional_forecast,
+    fill_ragged_edge,
+    fit_macro_var,
+    four_quarter_sums,
+    year_on_year_pct,
+)
+from models.shared.errors import InsufficientData, ModelError
+from models.shared.shift import ScenarioShift
+
+CORE_VARIABLES = ("growth", "inflation", "policy_rate", "term_spread")
+RESPONSE_QUARTERS = 20
+_LONGEST_RAGGED_EDGE_QUARTERS = 4
+_DEVIATIONS = {
+    "gdp_pct": "growth",
+    "consumer_prices_pct": "inflation",
+    "house_prices_pct": "house_prices",
+    "share_prices_pct": "share_prices",
+    "policy_rate_pp": "policy_rate",
+    "term_spread_pp": "term_spread",
+    "credit_gap_pp": "credit_gap",
+}
+
+
+@dataclass(frozen=True)
+class ScenarioDesign:
+    """`shocks_sd` strike in the first adverse quarter, when share prices also fall by `share_price_fall_pct` in all.
+
+    Growth in `outlier_quarters` is replaced by its average over them, so that a lockdown does not set the dynamics.
+    """
+
+    shocks_sd: Mapping[str, float] = field(default_factory=dict)
+    share_price_fall_pct: float = 40.0
+    baseline_quarters: int = 8
+    adverse_quarters: int = 4
+    lags: int = 1
+    outlier_quarters: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class MacroScenario:
+    """Paths in the VAR's units. `history` is what the models see: outliers evened out and late series completed."""
+
+    var: MacroVar
+    observed: pd.DataFrame
+    history: pd.DataFrame
+    baseline: pd.DataFrame
+    adverse: pd.DataFrame
+    response: pd.DataFrame
+    shocks_sd: pd.Series
+    conditions: pd.DataFrame
+    largest_baseline_shock_sd: float
+    design: ScenarioDesign
+    left_out: tuple[str, ...]
+
+    @property
+    def origin(self) -> pd.Period:
+        return self.history.index[-1]
+
+    @property
+    def adverse_start(self) -> pd.Period:
+        return self.origin + self.design.baseline_quarters + 1
+
+    def readable(self, path: pd.DataFrame) -> pd.DataFrame:
+        """History and then `path`, as levels and year-on-year per cent changes."""
+        return year_on_year_pct(pd.concat([self.observed, path[self.observed.columns]])).dropna()
+
+    def moved_by(self, deviation: pd.DataFrame) -> "MacroScenario":
+        """Both paths moved by `deviation`, which has a row for each quarter ahead and any of these columns.
+
+        gdp_pct, consumer_prices_pct, house_prices_pct, share_prices_pct   per cent above the scenario's (real) level
+        policy_rate_pp, term_spread_pp, credit_gap_pp                      points above it
+        """
+        quarters = len(self.baseline)
+        if unknown := set(deviation.columns) - set(_DEVIATIONS):
+            raise ModelError(f"a deviation cannot hold {sorted(unknown)}; its columns are {', '.join(_DEVIATIONS)}")
+        if len(deviation) < quarters or not np.isfinite(deviation.to_numpy(dtype=float)[:quarters]).all():
+            raise ModelError(f"a deviation needs a value for each of the scenario's {quarters} quarters")
+        change = np.zeros(self.baseline.shape)
+        for column in deviation:
+            name, values = _DEVIATIONS[column], deviation[column].to_numpy(dtype=float)[:quarters]
+            if name in self.baseline:
+                moved = values if name in LEVELS else np.diff(100 * np.log1p(values / 100), prepend=0.0)
+                change[:, self.baseline.columns.get_loc(name)] = moved
+        return replace(self, baseline=self.baseline + change, adverse=self.adverse + change)
+
+
+def forecast_conditions(forecast_pct: pd.DataFrame, periods: pd.PeriodIndex, annual: bool = True) -> list[Condition]:
+    """A quarterly forecast of levels and year-on-year rates, as conditions on each calendar year or each quarter."""
+    conditions = []
+    for variable in forecast_pct:
+        values = forecast_pct[variable].reindex(periods).dropna()
+        for _, part in values.groupby(values.index.year if annual else values.index):
+            conditions.append(Condition(variable, part.index[0], part.index[-1], average_pct(variable, part)))
+    return conditions
+
+
+def usable_data(data: pd.DataFrame) -> pd.DataFrame:
+    """The quarters that hold every core variable, and the other variables that cover nearly all of them."""
+    if missing := [name for name in CORE_VARIABLES if name not in data or data[name].dropna().empty]:
+        raise InsufficientData(f"the scenario's VAR needs {', '.join(missing)}")
+    core = data[list(CORE_VARIABLES)].dropna()
+    if core.empty:
+        raise InsufficientData(f"no quarter holds all of {', '.join(CORE_VARIABLES)}")
+    sample = data.loc[core.index[0] : core.index[-1]]
+
+    def covers(values: pd.Series) -> bool:
+        return values.iloc[: max(values.count(), len(values) - _LONGEST_RAGGED_EDGE_QUARTERS)].notna().all()
+
+    return sample[[name for name in ORDER if name in sample and (name in CORE_VARIABLES or covers(sample[name]))]]
+
+
+def _without_outliers(data: pd.DataFrame, quarters: Sequence[str]) -> pd.DataFrame:
+    unusual = data.index.isin(pd.PeriodIndex(list(quarters), freq="Q"))
+    evened = data.copy()
+    for name in data.columns.intersection(["growth", "foreign_growth"]):
+        usual, inside = data.loc[~unusual, name], unusual & data[name].notna()
+        evened.loc[inside, name] = np.clip(data.loc[inside, name].mean(), usual.min(), usual.max())
+    return evened
+
+
+def _net_of(condition: Condition, hidden: pd.DataFrame) -> Condition:
+    """The condition on the evened-out history that meets `condition` on the true one."""
+    if condition.variable in LEVELS or condition.variable not in hidden:
+        return condition
+    log_excess = hidden.loc[condition.first : condition.last, condition.variable].mean() / 100
+    return replace(condition, value_pct=(100 + condition.value_pct) * np.exp(-log_excess) - 100)
+
+
+def _adverse_shocks(var: MacroVar, baseline: pd.Series, design: ScenarioDesign) -> pd.Series:
+    if unknown := set(design.shocks_sd) - set(var.long_run.index):
+        raise ModelError(f"cannot shock {', '.join(sorted(unknown))}: the VAR holds {', '.join(var.long_run.index)}")
+    shocks = pd.Series(design.shocks_sd, dtype=float).reindex(var.long_run.index, fill_value=0.0)
+    if design.share_price_fall_pct > 0 and "share_prices" in shocks:
+        nominal_return = (baseline + var.impact @ shocks)[["share_prices", "inflation"]].sum()
+        missing = 100 * np.log1p(-design.share_price_fall_pct / 100) - nominal_return
+        shocks["share_prices"] += missing / var.impact.loc["share_prices", "share_prices"]
+    return shocks
+
+
+def build_scenario(data: pd.DataFrame, conditions: Sequence[Condition], design: ScenarioDesign) -> MacroScenario:
+    """The conditional baseline, and the adverse path that adds impulse responses to it after the baseline years."""
+    sample = usable_data(data)
+    evened = _without_outliers(sample, design.outlier_quarters)
+    var = fit_macro_var(evened.loc[: evened.dropna().index[-1]], design.lags)
+    history = fill_ragged_edge(var, evened)
+    observed, quarters = sample.fillna(history), design.baseline_quarters + design.adverse_quarters
+
+    extended = pd.period_range(history.index[0], history.index[-1] + quarters)
+    hidden = four_quarter_sums((observed - history).reindex(extended, fill_value=0.0))
+    baseline, needed = conditional_forecast(var, history, quarters, [_net_of(each, hidden) for each in conditions])
+
+    shocks = _adverse_shocks(var, baseline.iloc[design.baseline_quarters], design)
+    response = var.responses(shocks, max(RESPONSE_QUARTERS, design.adverse_quarters))
+    adverse = baseline.copy()
+    adverse.iloc[design.baseline_quarters :] += response.to_numpy()[: design.adverse_quarters]
+
+    achieved = year_on_year_pct(pd.concat([observed, baseline]))
+    met = pd.DataFrame(
+        [
+            (c.variable, c.first, c.last, c.value_pct, average_pct(c.variable, achieved[c.variable][c.first : c.last]))
+            for c in conditions
+        ],
+        columns=["variable", "first", "last", "target_pct", "achieved_pct"],
+    )
+    left_out = tuple(name for name in ORDER if name not in sample)
+    largest = float(np.abs(needed.to_numpy()).max())
+    return MacroScenario(var, observed, history, baseline, adverse, response, shocks, met, largest, design, left_out)
+
+
+def scenario_shift(scenario: MacroScenario, name: str, description: str) -> ScenarioShift:
+    """The adverse event as a distance from any central path, for five years from the scenario's origin."""
+    response = scenario.response.set_axis(scenario.response.index + scenario.design.baseline_quarters + 1)
+    response = response.reindex(pd.RangeIndex(1, RESPONSE_QUARTERS + 1), fill_value=0.0)
+    yearly = 100 * np.expm1(response[["growth", "inflation"]].rolling(4, min_periods=1).sum() / 100)
+    shifts = yearly.add_suffix("_pp").assign(policy_rate_pp=response["policy_rate"])
+    if "exchange_rate" in response:
+        shifts["rand_per_usd_pct"] = 100 * np.expm1(response["exchange_rate"].cumsum() / 100)
+    return ScenarioShift(name, description, shifts)

@@ -1,0 +1,211 @@
+"""The top-down stress test: each bank's capital ratio along a scenario (Banque de France framework, Annex 4).
+
+Exposures grow at the economy's long-run nominal rate μ, and every amount is shown net of that growth.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from models.banks.balance_sheets import LOAN_CLASSES, LOANS, Banks, by_class
+from models.banks.income import Markets, Sheets, StressAssumptions, income_by_source
+from models.banks.risk_weights import irb_risk_weight_pct
+from models.banks.satellites import Satellites
+from models.banks.scenario import MacroScenario
+from models.shared.errors import ModelError
+
+
+@dataclass(frozen=True)
+class Shortfall:
+    """Capital against a threshold. Points are per cent of risk-weighted assets, and negative where there is room.
+
+    `total_rbn` adds the banks that fall short; one bank's surplus does not help another.
+    """
+
+    system_pp: float
+    worst_bank_pp: float
+    worst_bank: str
+    total_rbn: float
+    banks_below: int
+
+
+@dataclass(frozen=True)
+class CapitalPath:
+    """Frames have a row a quarter, the origin first, and a column a bank.
+
+    `income_rbn` has a row a source: the banks' income before tax in each quarter, less its long-run value.
+    """
+
+    capital_rbn: pd.DataFrame
+    risk_weighted_assets_rbn: pd.DataFrame
+    income_rbn: pd.DataFrame
+
+    @property
+    def ratio_pct(self) -> pd.DataFrame:
+        return 100 * self.capital_rbn / self.risk_weighted_assets_rbn.where(self.risk_weighted_assets_rbn > 0)
+
+    @property
+    def system_ratio_pct(self) -> pd.Series:
+        return 100 * self.capital_rbn.sum(axis=1) / self.risk_weighted_assets_rbn.sum(axis=1)
+
+    def shortfall(self, threshold_pct: float) -> Shortfall:
+        """At the end of the horizon, as in the paper's section 4.3."""
+        capital, weighted = self.capital_rbn.to_numpy()[-1], self.risk_weighted_assets_rbn.to_numpy()[-1]
+        missing = threshold_pct / 100 * weighted - capital
+        points = np.where(weighted > 0, 100 * missing / np.where(weighted > 0, weighted, 1), -np.inf)
+        return Shortfall(
+            float(100 * missing.sum() / weighted.sum()),
+            float(points.max()),
+            str(self.capital_rbn.columns[points.argmax()]),
+            float(missing.clip(min=0).sum()),
+            int((missing > 0).sum()),
+        )
+
+
+@dataclass(frozen=True)
+class BankStressTest:
+    """The projections, with all that is needed to repeat them on another path."""
+
+    baseline: CapitalPath
+    adverse: CapitalPath
+    adverse_as_in_paper: CapitalPath
+    long_run: CapitalPath
+    threshold_pct: float
+    banks: Banks
+    satellites: Satellites
+    scenario: MacroScenario
+    assumptions: StressAssumptions
+
+    @property
+    def shortfall(self) -> Shortfall:
+        return self.adverse.shortfall(self.threshold_pct)
+
+    def shortfall_after(self, deviation: pd.DataFrame, threshold_pct: float | None = None) -> Shortfall:
+        """The shortfall when the adverse path is moved by `deviation`; see `MacroScenario.moved_by`."""
+        moved = self.scenario.moved_by(deviation)
+        path = project_capital(self.banks, self.satellites, moved, "adverse", self.assumptions)
+        return path.shortfall(self.threshold_pct if threshold_pct is None else threshold_pct)
+
+
+def _share_return_pct(path: pd.DataFrame) -> np.ndarray:
+    """Nominal log return. Without a share index, shares earn the policy rate."""
+    if "share_prices" in path:
+        return path["share_prices"].to_numpy() + path["inflation"].to_numpy()
+    return path["policy_rate"].to_numpy() / 4
+
+
+def _markets(macro: pd.DataFrame, targets_pct: dict[str, np.ndarray], default_scale: np.ndarray) -> Markets:
+    policy_rate = macro["policy_rate"].to_numpy() / 100
+    return Markets(
+        policy_rate,
+        policy_rate + macro["term_spread"].to_numpy() / 100,
+        _share_return_pct(macro) / 100,
+        {name: values / 100 for name, values in targets_pct.items() if "spread" in name},
+        {
+            name: np.minimum(np.outer(scale, targets_pct[f"default_rate_{name}"]) / 100, 0.99)
+            for name, scale in zip(LOAN_CLASSES, default_scale.T, strict=True)
+        },
+    )
+
+
+def _default_scale(banks: Banks, sheets: Sheets, satellites: Satellites) -> np.ndarray:
+    """Each bank's default rates over the sector's, by class: from its own rates today where the user gave them."""
+    models = [satellites.models[name] for name in by_class("default_rate")]
+    today = np.array([model.in_pct(model.history.to_numpy()[-1]) for model in models])
+    average = np.array([model.in_pct(model.history.to_numpy().mean()) for model in models])
+    severity = np.hstack([sheets[name] for name in by_class("loss_given_default")]).mean(axis=0)
+    supplied = np.hstack([sheets[name] for name in by_class("default_rate")]) / today
+    return np.where(np.isnan(supplied), banks.relative_risk(average * severity)[:, None], supplied)
+
+
+def _risk_weighted_assets(
+    banks: Banks, sheets: Sheets, markets: Markets, long_run: Markets, assumptions: StressAssumptions
+) -> np.ndarray:
+    """Credit risk follows the IRB formula, from the user's opening weights and total if given; the rest is constant.
+
+    The default rate in the formula lies between the long-run rate and the current one, as ratings look through part of
+    the cycle.
+    """
+    current = assumptions.risk_weight_pass_through_pct / 100
+    parts, is_given = [], []
+    for name, loans in zip(LOAN_CLASSES, LOANS, strict=True):
+        default_rate = current * markets.default_rates[name] + (1 - current) * long_run.default_rates[name]
+        shape = irb_risk_weight_pct(name, 100 * default_rate, 1.0)
+        given = sheets[f"risk_weight_{name}"]
+        level = np.where(np.isnan(given), sheets[f"loss_given_default_{name}"], given / shape[:, :1])
+        parts.append(sheets[loans] * level * shape / 100)
+        is_given.append(~np.isnan(given))
+    parts.append(sheets["total_assets"] * np.full_like(parts[0], assumptions.other_rwa_pct_of_assets / 100))
+    stacked, fixed = np.stack(parts), np.stack([*is_given, np.zeros_like(is_given[0])])
+    known, estimated = (stacked * fixed).sum(axis=0), (stacked * ~fixed).sum(axis=0)
+    remainder = sheets["risk_weighted_assets"] - known[:, :1]
+    for bank in banks.sheets.index[remainder[:, 0] < -1e-9]:
+        raise ModelError(f"bank {bank}: its loans at the given risk weights exceed its given risk_weighted_assets")
+    return known + estimated * np.where(np.isnan(remainder), 1.0, remainder / np.maximum(estimated[:, :1], 1e-12))
+
+
+def _accumulate(opening: np.ndarray, surprise: np.ndarray, growth: float, assumptions: StressAssumptions) -> np.ndarray:
+    """κ[t] = e^(−μ) κ[t−1] + ρ[t], with unmodelled income ξ such that ρ = (1 − e^(−μ)) κ[0] in the long run.
+
+    These are equations A.4.36 to A.4.38. `surprise` is income before tax less its long-run value.
+    """
+    kept, decay = 1 - assumptions.tax_and_payout_pct / 100, np.exp(-growth)
+    anchor = (1 - decay) * opening[:, None]
+    retained = anchor + kept * surprise
+    if not assumptions.issue_equity_after_losses:
+        # Once profit is gone there is no tax or dividend left to cut, and capital takes all of a further loss.
+        retained = np.minimum(retained, np.maximum(anchor / kept, anchor) + surprise)
+    capital = np.empty_like(surprise)
+    capital[:, 0] = opening
+    for quarter in range(1, capital.shape[1]):
+        capital[:, quarter] = decay * capital[:, quarter - 1] + retained[:, quarter]
+    return capital
+
+
+def project_capital(
+    banks: Banks, satellites: Satellites, scenario: MacroScenario, path: str, assumptions: StressAssumptions
+) -> CapitalPath:
+    """Capital along the scenario's `baseline` or `adverse` path, or with the economy at its `long_run` values."""
+    sheets = dict(zip(banks.sheets.columns, banks.sheets.to_numpy().T[:, :, None], strict=True))
+    scale, steady = _default_scale(banks, sheets, satellites), scenario.var.long_run
+    periods = pd.period_range(scenario.origin, scenario.baseline.index[-1])
+
+    def along(macro: pd.DataFrame) -> Markets:
+        from_origin = pd.concat([scenario.history.iloc[-1:], macro])
+        return _markets(from_origin, satellites.project(scenario.history, macro), scale)
+
+    long_run = _markets(
+        pd.DataFrame(np.tile(steady, (len(periods), 1)), columns=steady.index),
+        {name: np.full(len(periods), value) for name, value in satellites.long_run(steady).items()},
+        scale,
+    )
+    expected = long_run if path == "long_run" else along(scenario.baseline)
+    markets, onset = along(scenario.adverse) if path == "adverse" else expected, scenario.design.baseline_quarters + 1
+    if path == "adverse" and "share_prices" not in steady and scenario.design.share_price_fall_pct > 0:
+        markets.share_return[onset] = np.log1p(-scenario.design.share_price_fall_pct / 100)
+
+    usual = income_by_source(sheets, long_run, long_run, long_run, onset, assumptions)
+    income = income_by_source(sheets, markets, expected, long_run, onset, assumptions)
+    surprises = np.stack([income[source] - usual[source][:, :1] for source in income])
+    growth = (steady["growth"] + steady["inflation"]) / 100
+    capital = _accumulate(sheets["capital"][:, 0], surprises.sum(axis=0), growth, assumptions)
+    weighted = _risk_weighted_assets(banks, sheets, markets, long_run, assumptions)
+    return CapitalPath(
+        pd.DataFrame(capital.T, periods, banks.sheets.index),
+        pd.DataFrame(weighted.T, periods, banks.sheets.index),
+        pd.DataFrame(surprises.sum(axis=1)[:, 1:], list(income), periods[1:]),
+    )
+
+
+def stress_test(
+    banks: Banks, satellites: Satellites, scenario: MacroScenario, assumptions: StressAssumptions, threshold_pct: float
+) -> BankStressTest:
+    """The baseline and adverse projections, the adverse one under the paper's assumptions, and the long-run check."""
+    baseline, adverse, long_run = (
+        project_capital(banks, satellites, scenario, path, assumptions) for path in ("baseline", "adverse", "long_run")
+    )
+    as_in_paper = project_capital(banks, satellites, scenario, "adverse", assumptions.as_in_paper())
+    return BankStressTest(
+        baseline, adverse, as_in_paper, long_run, threshold_pct, banks, satellites, scenario, assumptions
+    )
