@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import datetime
 import math
+import re
 from collections.abc import Iterable
 
 import pandas as pd
@@ -118,6 +119,24 @@ def period(when: pd.Period) -> str:
     if when.freqstr.startswith("Q"):
         return quarter(when)
     return month(when) if when.freqstr == "M" else day(when)
+
+
+def label(value: object) -> str:
+    """An index value or a column's name, as a heading."""
+    if isinstance(value, tuple):
+        return ", ".join(filter(None, map(label, value)))
+    if pd.api.types.is_scalar(value) and pd.isna(value):
+        return ""
+    if isinstance(value, pd.Period):
+        return period(value)
+    if isinstance(value, datetime.date):
+        return day(value)
+    return f"{value:.10g}" if isinstance(value, float) else str(value)
+
+
+def printable(text: str) -> str:
+    """Replaces the control characters that XML and UTF-8 files cannot hold."""
+    return re.sub("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]", "\N{REPLACEMENT CHARACTER}", text)
 
 
 def _first_day(when: When) -> pd.Timestamp:
