@@ -1,0 +1,127 @@
+"""The report as one HTML file, which needs no other file and no network."""
+
+from __future__ import annotations
+
+import base64
+import hashlib
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from importlib.resources import files
+
+import jinja2
+import pandas as pd
+from markupsafe import Markup
+
+from reports import wording
+from reports.charts import RenderedChart
+from reports.edition import SYNTHETIC_NOTICE, EditionReport
+from reports.parts import Chart, Headline, Section
+from reports.tables import columns_of, control_view
+
+ChartRenderer = Callable[[Section, int, Chart], RenderedChart]
+
+
+def render_page(report: EditionReport, render_chart: ChartRenderer) -> str:
+    """`render_chart` is called once for each chart, with its section and its number there."""
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("reports"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {"svg": lambda content: Markup(content.decode()), "words": _words, "month": _month}
+    environment.tests["chart"] = lambda part: isinstance(part, Chart)
+    environment.globals |= {
+        "wording": wording,
+        "kind": lambda part: type(part).__name__,
+        "columns_of": columns_of,
+        "control_view": control_view,
+        "render_chart": render_chart,
+        "notice": SYNTHETIC_NOTICE if report.synthetic else "",
+    }
+    script, stylesheet = (
+        (files("reports") / "templates" / name).read_text(encoding="utf-8") for name in ("report.js", "report.css")
+    )
+    page = environment.get_template("report.html").render(
+        report=report,
+        script=Markup(script),
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+        stylesheet=Markup(stylesheet),
+        footer=Markup(_css_string(f"zarisk · edition {report.edition}")),
+        headlines=[headline_row(item, report.previous_headlines.get(item.name)) for item in report.headlines],
+        assumptions=_records(report.assumptions),
+        ages=_records(report.data_ages),
+        blocks=_block_ages(report.data_ages),
+        checks=_records(report.checks),
+        files=_records(report.files),
+    )
+    return wording.printable(page)
+
+
+@dataclass(frozen=True)
+class HeadlineRow:
+    label: str
+    sentence: str
+    figure: str
+    unit: str
+    change: str
+    previous: str
+
+
+def headline_row(headline: Headline, previous: float | None) -> HeadlineRow:
+    figure, unit = _figure(headline.value, headline.unit)
+    if previous is None or math.isnan(previous):
+        return HeadlineRow(headline.label, headline.sentence, figure, unit, "", "")
+    before, difference = _figure(previous, headline.unit)[0], headline.value - previous
+    if headline.unit == "R billion":
+        change = wording.rand(difference, signed=True)
+    else:
+        change = wording.number(difference, signed=True) + (" pp" if "per cent" in headline.unit.lower() else "")
+    if previous == headline.value or (math.isfinite(difference) and change[0] not in "+−"):
+        change, before = "unchanged", ""
+    elif not math.isfinite(difference):
+        change = ""
+    return HeadlineRow(headline.label, headline.sentence, figure, unit, change, before)
+
+
+def _figure(value: float, unit: str) -> tuple[str, str]:
+    """The number, and what remains to be said of its unit."""
+    if unit == "R billion":
+        return wording.rand(value), ""
+    if unit.lower().startswith("per cent"):
+        return wording.per_cent(value), unit[len("per cent") :].strip(" ,")
+    return wording.number(value), unit
+
+
+def _records(frame: pd.DataFrame) -> list[dict]:
+    return frame.astype(object).where(frame.notna(), "").to_dict("records")
+
+
+def _block_ages(ages: pd.DataFrame) -> list[dict]:
+    blocks = []
+    for block, rows in ages.groupby("block", sort=False):
+        months = rows["age_months"].dropna().astype(float)
+        span = dict.fromkeys(wording.number(age, 0) for age in (months.min(), months.max()))
+        blocks.append({"block": block, "series": len(rows), "age": " to ".join(span), "stale": rows["stale"].sum()})
+    return blocks
+
+
+def _words(name: str) -> str:
+    text = name.replace("_", " ")
+    return text[:1].upper() + text[1:]
+
+
+def _month(when: object) -> str:
+    """`2025-12` or a date as `December 2025`; any other label as it is."""
+    if isinstance(when, str):
+        try:
+            return wording.month(pd.to_datetime(when, format="ISO8601")) if len(when) in (7, 10) else when
+        except ValueError:
+            return when
+    return wording.month(when) if isinstance(when, pd.Timestamp) else wording.label(when)
+
+
+def _css_string(text: str) -> str:
+    return '"' + "".join(c if c.isascii() and c.isalnum() else f"\\{ord(c):06x} " for c in text) + '"'
