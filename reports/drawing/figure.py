@@ -9,11 +9,11 @@ import numpy as np
 
 from reports.drawing import shapes, style
 from reports.drawing.lettering import block, block_height, text_width, wrap
-from reports.drawing.marks import Area, Bars, Line, Looks, Mark, Plot, Points, plot_of
+from reports.drawing.marks import Area, Bars, Line, Looks, Mark, Plot, Points, plot_of, with_rules_in_legend
 from reports.drawing.panel import draw_panel, value_extent, visible_spans
 from reports.drawing.shapes import Box, Drawing, Group, Path, Shape, segment
 from reports.drawing.style import Layout
-from reports.parts import Chart, SmallMultiples
+from reports.parts import BarChart, Chart, SmallMultiples
 
 _SWATCH_WIDTH = 24
 _GUTTER = 16
@@ -62,11 +62,15 @@ def _plots(chart: Chart) -> list[Plot]:
     panels = chart.panels if isinstance(chart, SmallMultiples) else (chart,)
     looks = Looks()
     plots = [plot_of(panel, looks) for panel in panels]
-    if all(sum(bool(mark.name) for mark in plot.marks if not isinstance(mark, Area)) <= 1 for plot in plots):
-        names = [mark.name for plot in plots for mark in plot.marks if mark.name and not isinstance(mark, Area)]
-        if len(plots) > 1 and len(set(names)) == len(names):
-            # Each panel has its own single series, which its title names: colours would tell nothing apart.
-            return [_unnamed(plot_of(panel, Looks())) for panel in panels]
+    names = [[mark.name for mark in plot.marks if mark.name and not isinstance(mark, Area)] for plot in plots]
+    if len(plots) > 1 and all(len(own) == 1 for own in names) and len({own[0] for own in names}) == len(plots):
+        # Each panel has its own single series, which its title names: colours would tell nothing apart.
+        plots = [_unnamed(plot_of(panel, Looks())) for panel in panels]
+    # Among bars or in small panels a reference line's label would cover the data.
+    labels = {line.label for plot in plots for line in plot.frame.references if line.label}
+    crowded = len(plots) > 1 or isinstance(chart, BarChart)
+    if crowded and len(labels) <= len(style.RULES):
+        return [with_rules_in_legend(plot, looks) for plot in plots]
     return plots
 
 
@@ -110,8 +114,12 @@ def _legend(plots: list[Plot], span_fills: dict[str, str], layout: Layout) -> Dr
     for mark in (mark for plot in plots for mark in plot.marks if mark.name and np.isfinite(mark.y).any()):
         entries.setdefault(mark.name, {}).setdefault(type(mark), _swatch(mark))
     named = {mark.name for plot in plots for mark in plot.marks if mark.name}
+    rules = {name: look for plot in plots for name, look in plot.legend_rules.items()}
     if len(named) == 1 and not any(Area in kinds for kinds in entries.values()):
-        entries = {}
+        entries = {}  # the title and unit already say what a lone series is
+    for name, look in rules.items():
+        rule = Path([segment(0, 0, _SWATCH_WIDTH, 0)], stroke=look.line, width=1.1, dash=look.dash)
+        entries.setdefault(name, {})[Path] = [rule]
     for name, fill in span_fills.items():
         if name:
             entries.setdefault(name, {})[Path] = [Path([Box(0, -5.5, _SWATCH_WIDTH, 5.5).corners], fill=fill)]

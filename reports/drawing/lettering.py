@@ -84,6 +84,8 @@ class LabelPlacer:
         width, height = max(text_width(line, self._size) for line in lines) + 4, block_height(lines, self._size)
         corners = [(x - across * width, y - down * height) for x, y, across, down in candidates]
         box = min((Box(x, y, x + width, y + height) for x, y in corners), key=self._cost)
+        shift = max(self._area.left - box.left, 0) + min(self._area.right - box.right, 0)
+        box = box._replace(left=box.left + shift, right=box.right + shift)
         self._taken.append(box)
         backing = Path([box.corners], fill=PAPER, opacity=0.7)
         return [backing, *block(lines, box.left + 2, box.top, self._size, colour)]

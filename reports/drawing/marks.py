@@ -75,6 +75,7 @@ class Plot:
     marks: list[Mark]
     frame: AxesChart  # its references, spans, limits and label
     horizontal: bool = False
+    legend_rules: dict[str, Look] = field(default_factory=dict)  # reference lines that the legend names
 
 
 @dataclass
@@ -93,6 +94,11 @@ class Looks:
                 look, line=style.blend(look.line, style.PAPER, shade), fill=style.blend(look.fill, style.INK, shade)
             )
         return taken.setdefault(name, look)
+
+
+def with_rules_in_legend(plot: Plot, looks: Looks) -> Plot:
+    labels = [line.label for line in plot.frame.references if line.label]
+    return replace(plot, legend_rules={label: looks.of(label, style.RULES) for label in labels})
 
 
 def plot_of(chart: Chart, looks: Looks) -> Plot:
@@ -237,13 +243,13 @@ def _waterfall(chart: WaterfallChart) -> Plot:
     marks: list[Mark] = [
         Line(np.array([n, n + 1.0]), np.full(2, level), link, width=0.8) for n, level in enumerate(levels)
     ]
-    for chosen, look in ((steps >= 0, style.RISE), (steps < 0, replace(style.FALL, fill="#8fc1e6"))):
+    for chosen, look in ((steps >= 0, style.RISE), (steps < 0, style.FALL)):
         marks.append(Bars(rows[chosen], levels[:-1][chosen], levels[1:][chosen], 0.66, look))
     # Small steps from a large level need an axis that leaves out zero, where a bar's length would mislead.
     if np.ptp(levels) > np.abs(levels).max() / 4:
         marks.append(Bars(ends, np.zeros(2), totals, 0.66, style.LEVEL))
     else:
-        marks.append(Points(ends, totals, replace(style.LEVEL, marker="diamond")))
+        marks.append(Points(ends, totals, style.LEVEL))
     marks.append(Figures(ends, totals, totals, [wording.number(total, chart.digits) for total in totals]))
     changes = [wording.number(step, chart.digits, signed=True) for step in steps]
     marks.append(Figures(rows, np.fmax(levels[:-1], levels[1:]), np.ones(len(steps)), changes))

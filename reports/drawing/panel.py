@@ -174,12 +174,10 @@ def _horizontal_axes(plot: Plot, width: float, size: float, extent: Range) -> tu
     row = max(22, (size if has_figures else 7) / thinnest, *(block_height(lines, size) + 4 for lines in names))
     heading = wrap(plot.frame.x_label, width, size)
     top = 4 + block_height(heading, size)
-    # Reference labels get a strip of their own above the first bar.
-    strip = 16 if any(line.label for line in plot.frame.references) else 0
-    box = Box(left, top, width - 8, top + strip + row * len(names))
+    box = Box(left, top, width - 8, top + row * len(names))
     extent = _room_for_figures(plot, extent, box.right - left, size)
     scale = value_scale(*extent, plot.frame.y_range, most=max(3, int((box.right - left) / 58)))
-    axes = _Axes(box, (-0.5 - strip / row, len(names) - 0.5), (scale[0][0], scale[-1][0]), horizontal=True)
+    axes = _Axes(box, (-0.5, len(names) - 0.5), (scale[0][0], scale[-1][0]), horizontal=True)
     drawn: list[Shape] = [Path([axes.at_value(at) for at, label in scale if label], stroke=style.GRID)]
     drawn += block(heading, 0, 0, size, style.MUTED)
     for at, label in scale[1:-1]:
@@ -297,6 +295,10 @@ def _annotations(plot: Plot, axes: _Axes, size: float) -> list[Shape]:
         if not line.vertical and not axes.value_range[0] <= level(line) <= axes.value_range[1]:
             continue
         ends = axes.at_index(position(plot.axis, line.at)) if line.vertical else axes.at_value(level(line))
+        if look := plot.legend_rules.get(line.label):
+            rules.append(Path([ends], stroke=style.PAPER, width=2.2, opacity=0.7))
+            rules.append(Path([ends], stroke=look.line, width=1.1, dash=look.dash))
+            continue
         rules.append(Path([ends], stroke=style.MUTED, width=1, dash=(4, 3) if line.vertical or line.at != 0 else ()))
         (left, top), (right, bottom) = ends.min(axis=0), ends.max(axis=0)
         if left == right:

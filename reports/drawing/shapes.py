@@ -94,7 +94,7 @@ def bars(boxes: list[Box], look: Look) -> list[Shape]:
     shapes: list[Shape] = [Path([box.corners for box in boxes], fill=look.fill)]
     if look.hatch:
         strokes = [stroke for box in boxes for kind in look.hatch for stroke in _hatch(box, kind)]
-        shapes.append(Path(strokes, stroke=PAPER, width=0.8))
+        shapes.append(Path(strokes, stroke=look.hatch_colour, width=0.8))
     return shapes
 
 

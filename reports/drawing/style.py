@@ -27,6 +27,7 @@ class Look:
     dash: tuple[float, ...] = ()
     marker: str = "circle"
     hatch: str = ""  # any of / \ -
+    hatch_colour: str = PAPER
 
 
 SERIES = (
@@ -35,7 +36,7 @@ SERIES = (
     Look("#2f8fce", "#b3d7f0", (6, 3), "triangle"),
     Look("#00705a", "#0b8068", (1.5, 2.5), "square", "/"),
     Look("#a8508f", "#c47fb0", (8, 2.5, 1.5, 2.5), "wedge", "\\"),
-    Look("#7d7d7d", "#f1d66b", (3.5, 2), "circle"),
+    Look("#7d7d7d", "#f1d66b", (3.5, 2), "circle", "-", "#7a6410"),
     Look("#8a5a00", "#5f6670", (12, 3), "diamond", "-"),
     Look("#000000", "#a9743f", (1.5, 5), "triangle", "/\\"),
 )
@@ -52,7 +53,8 @@ OVER_FAN = (
     Look("#00705a", "#00705a", (10, 2, 3, 2)),
 )
 MEDIAN = Look(SERIES[0].line, SERIES[0].fill, (3, 2.5))
-LEVEL, RISE, FALL = SERIES[0], SERIES[1], SERIES[2]
+RULES = tuple(Look(INK, INK, dash) for dash in ((5, 3), (1.5, 2), (10, 3, 2, 3), (12, 4)))
+LEVEL, RISE, FALL = Look(SERIES[0].line, SERIES[0].fill, marker="diamond"), SERIES[1], Look("#8fc1e6", "#8fc1e6")
 
 
 @dataclass(frozen=True)
