@@ -1,0 +1,88 @@
+"""Everything that the stress test knows of a central bank on the opening day."""
+
+from dataclasses import dataclass, field, replace
+
+import pandas as pd
+
+from models.central_bank.balance_sheet import BalanceSheet
+from models.central_bank.policy import Policy
+from models.central_bank.satellites import Satellites
+from models.shared.errors import ModelError
+
+DOLLAR = "USD"
+GOLD = "gold"
+OPENING_STATE = ("nominal_gdp_rbn", "policy_rate_pct", "foreign_yield_pct", "rand_per_usd")
+
+
+def dollar_price(exposure: str) -> str:
+    """The name of the driver that prices gold, or a currency other than the dollar, in dollars."""
+    return "gold_usd" if exposure == GOLD else f"usd_per_{exposure.lower()}"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Yields:
+    """What the rand items earn and cost. Loans and the clearing item bear the policy rate; gold earns nothing."""
+
+    bond_yield_pct: float
+    deposit_share_of_policy_rate: float
+    operating_cost_pct_of_gdp: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class CentralBank:
+    """The balance sheet at the end of `quarter`, with the models and rules that move it.
+
+    `economy` holds the drivers' values on that day: nominal_gdp_rbn (the last four quarters), policy_rate_pct,
+    foreign_yield_pct, rand_per_usd and, if a scenario moves them, gold_usd and usd_per_eur and the like.
+    """
+
+    quarter: pd.Period
+    sheet: BalanceSheet
+    economy: dict[str, float]
+    yields: Yields
+    satellites: Satellites
+    policy: Policy = field(default_factory=Policy)
+    reserve_shares_pct: dict[str, float] = field(default_factory=lambda: {DOLLAR: 100.0})
+    deposit_shares_pct: dict[str, float] = field(default_factory=lambda: {DOLLAR: 100.0})
+
+    def __post_init__(self) -> None:
+        for name in OPENING_STATE:
+            if pd.isna(self.economy.get(name)):
+                raise ModelError(f"The opening economy needs a value of {name}.")
+        for name, shares in (("reserves", self.reserve_shares_pct), ("foreign deposits", self.deposit_shares_pct)):
+            if abs(sum(shares.values()) - 100) > 1e-6:
+                raise ModelError(f"The currency shares of the {name} add to {sum(shares.values()):g}, not 100.")
+        for transfer in self.policy.transfers:
+            if transfer.quarter <= self.quarter:
+                raise ModelError(
+                    f"A transfer in {transfer.quarter} precedes the opening, at the end of {self.quarter}."
+                )
+
+    @property
+    def exposure_names(self) -> list[str]:
+        """The dollar first and gold last."""
+        return [DOLLAR, *sorted({*self.reserve_shares_pct, *self.deposit_shares_pct} - {DOLLAR}), GOLD]
+
+    @property
+    def exposures(self) -> pd.DataFrame:
+        """Columns reserves and deposits (the government's), in R billion, by currency and for gold."""
+        sheet, currencies = self.sheet, self.exposure_names[:-1]
+        reserves = [sheet.fx_reserves * self.reserve_shares_pct.get(code, 0.0) / 100 for code in currencies]
+        deposits = [sheet.government_fx_deposits * self.deposit_shares_pct.get(code, 0.0) / 100 for code in currencies]
+        return pd.DataFrame({"reserves": [*reserves, sheet.gold], "deposits": [*deposits, 0.0]}, self.exposure_names)
+
+    @property
+    def scheduled_to_equity_rbn(self) -> float:
+        return sum(transfer.to_equity_rbn for transfer in self.policy.transfers)
+
+    @property
+    def scheduled_to_treasury_rbn(self) -> float:
+        return sum(transfer.to_treasury_rbn for transfer in self.policy.transfers)
+
+    def with_policy(self, **changes: object) -> "CentralBank":
+        """The same bank with some fields of its `Policy` changed."""
+        return replace(self, policy=replace(self.policy, **changes))  # type: ignore[arg-type]
+
+    def with_satellites(self, **changes: object) -> "CentralBank":
+        """The same bank with another model of `currency`, `required_reserves` or `policy_rate`."""
+        return replace(self, satellites=replace(self.satellites, **changes))  # type: ignore[arg-type]

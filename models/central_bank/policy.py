@@ -1,0 +1,83 @@
+"""The Bank's rules: what clears the balance sheet, what is paid, and what is distributed (¶13, ¶17, ¶20–25)."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+import pandas as pd
+
+from models.shared.errors import ModelError
+
+ClearingItem = Literal["excess_reserves", "open_market_operations"]
+
+
+@dataclass(frozen=True)
+class Transfer:
+    """An agreed payment out of GFECRA."""
+
+    quarter: pd.Period
+    to_treasury_rbn: float = 0.0
+    to_equity_rbn: float = 0.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Waterfall:
+    """At each year-end, GFECRA above its buffer fills equity's buffer, and the rest goes to the Treasury (¶7).
+
+        GFECRA buffer = given path + Σ loss rate × exposure                (¶21)
+        equity buffer = given path + γ × policy rate × clearing item       (¶25)
+
+    Give either term of each. A path has a value for each year-end, and its last value stands thereafter. Loss rates are
+    fractions by currency code, or "gold". With `releases_equity`, equity above its buffer is paid out too (¶20).
+    """
+
+    gfecra_buffer_rbn: tuple[float, ...] = (0.0,)
+    loss_rates: dict[str, float] = field(default_factory=dict)
+    net_of_deposits: bool = True
+    equity_buffer_rbn: tuple[float, ...] = (0.0,)
+    interest_cover_years: float = 0.0
+    releases_equity: bool = False
+
+    def __post_init__(self) -> None:
+        if not self.gfecra_buffer_rbn or not self.equity_buffer_rbn:
+            raise ModelError("A buffer's given path needs at least one value.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Policy:
+    """`year_end_quarter` is the calendar quarter that closes the financial year."""
+
+    clearing_item: ClearingItem = "excess_reserves"
+    required_reserves_paid: bool = False
+    reserve_purchases_usd_bn_a_year: float = 0.0
+    bond_purchases_rbn_a_year: float = 0.0
+    dividend_payout_pct: float = 0.0
+    transfers: tuple[Transfer, ...] = ()
+    waterfall: Waterfall | None = None
+    year_end_quarter: int = 1
+
+    def __post_init__(self) -> None:
+        if self.clearing_item not in ("excess_reserves", "open_market_operations"):
+            raise ModelError(
+                f"The clearing item is excess_reserves or open_market_operations, not {self.clearing_item}."
+            )
+        if not 0 <= self.dividend_payout_pct <= 100:
+            raise ModelError(f"The dividend payout runs from 0 to 100 per cent, not {self.dividend_payout_pct:g}.")
+
+
+def outstanding_transfers(
+    schedule: Iterable[Transfer], opening: pd.Period, paid_to_treasury_rbn: float = 0.0
+) -> tuple[Transfer, ...]:
+    """The transfers that a balance sheet at the end of `opening` does not yet hold.
+
+    Those due by then count as made. Whatever the Treasury has received beyond them was paid early, and comes off the
+    next.
+    """
+    ordered = sorted(schedule, key=lambda transfer: transfer.quarter)
+    paid_early = max(0.0, paid_to_treasury_rbn - sum(t.to_treasury_rbn for t in ordered if t.quarter <= opening))
+    outstanding = []
+    for transfer in (t for t in ordered if t.quarter > opening):
+        settled = min(paid_early, max(transfer.to_treasury_rbn, 0.0))
+        paid_early -= settled
+        outstanding.append(replace(transfer, to_treasury_rbn=transfer.to_treasury_rbn - settled))
+    return tuple(t for t in outstanding if t.to_treasury_rbn or t.to_equity_rbn)

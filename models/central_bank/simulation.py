@@ -1,0 +1,232 @@
+"""The stochastic stress test: fans, the chance of a negative balance, and the solved equity buffer.
+
+Paths are run a batch at a time and only counted, so memory does not grow with their number. Any ranges of blocks can be
+counted apart with `count_blocks`, on threads or on other machines, and `summarise` gives the same bits from them.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from functools import partial, reduce
+
+import numba
+import numpy as np
+import pandas as pd
+
+from models.central_bank.bank import CentralBank
+from models.central_bank.equations import Drivers
+from models.central_bank.equity_buffer import BASES, break_even_change, lowest_equity
+from models.central_bank.histogram import Bins
+from models.central_bank.projection import Engine, MacroPaths, checked_paths, prepare_drivers, split_scenario
+from models.central_bank.shocks import ShockMethod, ShockModel
+from models.central_bank.solvency import standing_alone
+from models.shared.errors import ModelError
+from models.shared.streams import BLOCK_PATHS, block_count, stream_key
+
+FAN_VARIABLES = ("equity", "gfecra", "earnings", "excess_reserves")
+FAN_PERCENTILES = (1, 5, 10, 20, 30, 40, 50, 60, 70, 80, 90, 95, 99)
+POLICIES = ("as_set", "scheduled_only")
+_BALANCES = ("equity", "gfecra")
+_BATCH_BLOCKS = 5
+_FEWEST_TAIL_PATHS = 10
+
+
+@dataclass(frozen=True, kw_only=True)
+class Simulation:
+    """What to simulate.
+
+    `central` is a scenario with every driver of `shocks`; `paths` is rounded up to whole blocks.
+    """
+
+    bank: CentralBank
+    central: pd.DataFrame
+    shocks: ShockModel
+    paths: int = 20_000
+    seed: int = 0
+    method: ShockMethod = "bootstrap"
+    percentiles: tuple[float, ...] = (1, 2.5, 5, 7.5, 10)
+    horizons_years: tuple[int, ...] = (1, 2, 3, 4, 5)
+
+    def __post_init__(self) -> None:
+        if missing := set(self.shocks.drivers) - set(self.central.columns):
+            raise ModelError(f"The central scenario has no {min(missing)} for the shocks to move.")
+        if not all(1 <= 4 * years <= len(self.central) for years in self.horizons_years):
+            raise ModelError(f"The buffer's horizons must lie within the scenario's {len(self.central)} quarters.")
+        if self.paths * min(self.percentiles) / 100 < _FEWEST_TAIL_PATHS:
+            needed = 100 * _FEWEST_TAIL_PATHS / min(self.percentiles)
+            raise ModelError(f"Percentile {min(self.percentiles):g} needs {needed:,.0f} paths, not {self.paths:,}.")
+        checked_paths(self.bank, split_scenario(self.central)[0])
+
+    def macro_paths(self, residuals: np.ndarray, central: MacroPaths) -> MacroPaths:
+        rule, opening_rate = self.bank.satellites.policy_rate, self.bank.economy["policy_rate_pct"]
+        return self.shocks.paths(residuals, central, rule, opening_rate)
+
+    def batches(self, blocks: range, purpose: str = "central bank shocks") -> Iterator[Drivers]:
+        """The drivers of these blocks, a few blocks at a time."""
+        key, central = stream_key(self.seed, purpose), split_scenario(self.central)[0]
+        for start in range(0, len(blocks), _BATCH_BLOCKS):
+            residuals = self.shocks.draw(self.method, key, blocks[start : start + _BATCH_BLOCKS], len(self.central))
+            yield prepare_drivers(self.bank, self.macro_paths(residuals, central))
+
+    def engine(self, bank: CentralBank) -> Engine:
+        return Engine.of(bank, len(self.central), split_scenario(self.central)[1])
+
+
+@dataclass(frozen=True)
+class Counts:
+    """Histograms, and paths below zero by [policy, basis, balance, quarter]."""
+
+    fans: np.ndarray
+    break_evens: np.ndarray
+    negative: np.ndarray
+
+    def __add__(self, other: "Counts") -> "Counts":
+        return Counts(self.fans + other.fans, self.break_evens + other.break_evens, self.negative + other.negative)
+
+
+@dataclass(frozen=True)
+class StochasticResult:
+    """Tidy tables, in R billion and per cent. The fan of earnings is at an annual rate.
+
+    fans              variable, period, percentile, value
+    chance_negative   policy, basis, variable, period, chance_pct; "scheduled_only" turns the waterfall off
+    equity_buffer     basis, horizon_years, percentile, value, standard_error; to be set against `equity_held_rbn`
+    """
+
+    fans: pd.DataFrame
+    chance_negative: pd.DataFrame
+    equity_buffer: pd.DataFrame
+    equity_held_rbn: float
+    paths: int
+
+
+RunRanges = Callable[[Callable[[range], Counts], Sequence[range]], Iterable[Counts]]
+
+
+def simulate(simulation: Simulation, run: RunRanges = map, parts: int = 1) -> StochasticResult:
+    """Runs on all cores. To spread the work further, give a `run` that acts like `map`, and the number of `parts`."""
+    bins = pilot_bins(simulation)
+    ranges = _split(range(block_count(simulation.paths)), parts)
+    return summarise(simulation, bins, run(partial(count_blocks, simulation, bins), ranges))
+
+
+def pilot_bins(simulation: Simulation) -> tuple[Bins, Bins]:
+    """Bins for the fans and for the break-evens, from the first batch of paths."""
+    fans, break_evens, _ = next(_outcomes(simulation, range(_BATCH_BLOCKS)))
+    return Bins.around(fans), Bins.around(break_evens)
+
+
+def count_blocks(simulation: Simulation, bins: tuple[Bins, Bins], blocks: range, threads: int | None = None) -> Counts:
+    """The counts of one range of blocks."""
+
+    def count(share: range) -> Counts:
+        negative = np.zeros((len(POLICIES), len(BASES), len(_BALANCES), len(simulation.central)), np.int64)
+        counts = Counts(bins[0].empty_counts(), bins[1].empty_counts(), negative)
+        for fans, break_evens, below_zero in _outcomes(simulation, share):
+            bins[0].count(fans, counts.fans)
+            bins[1].count(break_evens, counts.break_evens)
+            negative += below_zero
+        return counts
+
+    shares = _split(blocks, min(threads or numba.config.NUMBA_NUM_THREADS, len(blocks) // _BATCH_BLOCKS))
+    with ThreadPoolExecutor(len(shares)) as pool:
+        return reduce(Counts.__add__, pool.map(count, shares))
+
+
+def _split(blocks: range, parts: int) -> list[range]:
+    parts = max(1, min(parts, len(blocks)))
+    return [blocks[len(blocks) * part // parts : len(blocks) * (part + 1) // parts] for part in range(parts)]
+
+
+def _outcomes(simulation: Simulation, blocks: range) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
+    """For each batch: the fans' values and the break-evens, by [row, path], and the counts below zero."""
+    bank, alone = simulation.bank, standing_alone(simulation.bank)
+    as_set, scheduled_only = simulation.engine(bank), simulation.engine(alone)
+    items = [bank.policy.clearing_item if name == "excess_reserves" else name for name in FAN_VARIABLES]
+    horizons = [4 * years for years in simulation.horizons_years]
+    for drivers in simulation.batches(blocks):
+        fans, balances = as_set.run(drivers, items), scheduled_only.run(drivers, _BALANCES)
+        break_evens = alone.sheet.equity + break_even_change(scheduled_only, drivers, balances[0], horizons)
+        paths = fans.shape[-1]
+        negative = np.stack([_count_negative(fans[: len(_BALANCES)]), _count_negative(balances)])
+        yield fans.reshape(-1, paths), break_evens.reshape(-1, paths), negative
+
+
+@numba.njit(cache=True, nogil=True)
+def _count_negative(balances: np.ndarray) -> np.ndarray:
+    """Paths below zero in each quarter, and in it or any before, by [basis, balance, quarter]."""
+    counts = np.zeros((2, *balances.shape[:2]), np.int64)
+    for balance in range(len(balances)):
+        lowest = np.zeros(balances.shape[2])
+        for quarter in range(balances.shape[1]):
+            values, now, ever = balances[balance, quarter], 0, 0
+            for path in range(len(values)):
+                lowest[path] = min(lowest[path], values[path])
+                now += values[path] < 0
+                ever += lowest[path] < 0
+            counts[0, balance, quarter], counts[1, balance, quarter] = now, ever
+    return counts
+
+
+def summarise(simulation: Simulation, bins: tuple[Bins, Bins], parts: Iterable[Counts]) -> StochasticResult:
+    """The result, from counts that cover every block once."""
+    counts, bank = reduce(Counts.__add__, parts), simulation.bank
+    paths, expected = int(counts.fans[0].sum()), block_count(simulation.paths) * BLOCK_PATHS
+    if paths != expected:
+        raise ModelError(f"The counts hold {paths:,} paths, but the simulation has {expected:,}.")
+    periods = pd.period_range(bank.quarter + 1, periods=len(simulation.central))
+    variables = [bank.policy.clearing_item if name == "excess_reserves" else name for name in FAN_VARIABLES]
+
+    levels = np.array(FAN_PERCENTILES, float)
+    fans = bins[0].percentiles(counts.fans, levels).reshape(len(variables), -1)
+    fans[variables.index("earnings")] *= 4
+    return StochasticResult(
+        fans=_tidy({"variable": variables, "period": periods, "percentile": levels}, value=fans),
+        chance_negative=_tidy(
+            {"policy": POLICIES, "basis": BASES, "variable": _BALANCES, "period": periods},
+            chance_pct=100 * counts.negative / paths,
+        ),
+        equity_buffer=_buffer_table(simulation, bins[1], counts.break_evens, paths),
+        equity_held_rbn=standing_alone(bank).sheet.equity,
+        paths=paths,
+    )
+
+
+def _buffer_table(simulation: Simulation, bins: Bins, counts: np.ndarray, paths: int) -> pd.DataFrame:
+    """The standard error is half the distance between the order statistics one binomial deviation either side.
+
+    At the horizon the solution may be negative, since profits can make good a deficit. At any time it cannot, since the
+    opening day counts.
+    """
+    levels = np.array(simulation.percentiles, float)
+    deviation = np.sqrt(levels * (100 - levels) / paths)
+    wanted = 100 - np.concatenate([levels + deviation, levels, levels - deviation])
+    solved = bins.percentiles(counts, wanted).reshape(len(BASES), -1, 3, len(levels))
+    solved[1] = np.maximum(solved[1], 0.0)
+    axes = {"basis": BASES, "horizon_years": simulation.horizons_years, "percentile": levels}
+    return _tidy(axes, value=solved[:, :, 1], standard_error=(solved[:, :, 2] - solved[:, :, 0]) / 2)
+
+
+def _tidy(axes: dict, **values: np.ndarray) -> pd.DataFrame:
+    index = pd.MultiIndex.from_product(list(axes.values()), names=list(axes))
+    return pd.DataFrame({name: array.ravel() for name, array in values.items()}, index=index).reset_index()
+
+
+def verify_equity_buffer(simulation: Simulation, result: StochasticResult, paths: int) -> pd.DataFrame:
+    """Opens the bank with each solved buffer and runs it on draws that the solver never saw.
+
+    Adds `breached_pct`, and `z_score`: its distance from the percentile in standard errors of the two samples. A buffer
+    held up at zero is breached less often by design, so only an excess counts there.
+    """
+    engine, table = simulation.engine(standing_alone(simulation.bank)), result.equity_buffer
+    breaches = np.zeros(len(table))
+    for drivers in simulation.batches(range(block_count(paths)), "central bank verification"):
+        for row, cell in enumerate(table.itertuples()):
+            quarters = 4 * cell.horizon_years
+            equity = engine.run(drivers, ["equity"], cell.value - result.equity_held_rbn, quarters)[0]
+            breaches[row] += np.count_nonzero(lowest_equity(equity, cell.basis, quarters) < 0)
+    fresh = block_count(paths) * BLOCK_PATHS
+    breached, level = 100 * breaches / fresh, table["percentile"]
+    z_score = (breached - level) / np.sqrt(level * (100 - level) * (1 / fresh + 1 / result.paths))
+    held_at_zero = (table["basis"] == "any_time") & (table["value"] == 0)
+    return table.assign(breached_pct=breached, z_score=z_score.mask(held_at_zero & (z_score < 0), 0.0))

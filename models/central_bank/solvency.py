@@ -1,0 +1,79 @@
+"""Policy solvency (¶8) and the years that it takes to deplete equity (¶22, Table 5)."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from itertools import product
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from models.central_bank.bank import CentralBank
+from models.central_bank.projection import project
+
+Extrapolation = Literal["average", "final_year"]
+
+
+@dataclass(frozen=True)
+class Solvency:
+    """Realised earnings in R billion a year, on average and in the last year projected."""
+
+    mean_earnings_rbn: float
+    final_earnings_rbn: float
+
+    @property
+    def solvent(self) -> bool:
+        """The report's test: realised earnings are positive on average."""
+        return self.mean_earnings_rbn > 0
+
+    @property
+    def verdict(self) -> str:
+        if not self.solvent:
+            return "not policy solvent"
+        return "policy solvent" if self.final_earnings_rbn > 0 else "policy solvent, but ending in losses"
+
+
+def policy_solvency(projection: pd.DataFrame) -> Solvency:
+    """The verdict on a result of `project`."""
+    earnings = projection["earnings"].dropna()
+    return Solvency(4 * float(earnings.mean()), 4 * float(earnings.tail(4).mean()))
+
+
+def standing_alone(bank: CentralBank) -> CentralBank:
+    """The bank whose equity is tested: it holds its scheduled top-ups already (¶22), and gets no more (¶39)."""
+    sheet = replace(bank.sheet, gfecra=bank.sheet.gfecra - bank.scheduled_to_equity_rbn)
+    transfers = tuple(replace(transfer, to_equity_rbn=0.0) for transfer in bank.policy.transfers)
+    return replace(bank, sheet=sheet).with_policy(transfers=transfers, waterfall=None)
+
+
+def years_to_depletion(equity_rbn: np.ndarray, extrapolation: Extrapolation) -> float:
+    """When a quarterly path of equity, its opening value first, reaches zero; infinity if it never does.
+
+    Past the path's end it follows a straight line, with the whole path's average slope or that of its final year.
+    """
+    if equity_rbn[0] <= 0:
+        return 0.0
+    for quarter in np.flatnonzero(equity_rbn <= 0)[:1]:
+        before, after = equity_rbn[quarter - 1 : quarter + 1]
+        return float(quarter - 1 + before / (before - after)) / 4
+    quarters = len(equity_rbn) - 1
+    window = quarters if extrapolation == "average" else min(4, quarters)
+    loss = (equity_rbn[-1 - window] - equity_rbn[-1]) / window
+    return float(quarters + equity_rbn[-1] / loss) / 4 if loss > 0 else np.inf
+
+
+def depletion_grid(
+    bank: CentralBank,
+    scenario_at: Callable[[float, float], pd.DataFrame],
+    inflation_percentiles: Sequence[float],
+    fx_percentiles: Sequence[float],
+) -> pd.DataFrame:
+    """Years by both extrapolations, under `scenario_at(inflation percentile, fx percentile)` for each pair."""
+    alone, rows = standing_alone(bank), []
+    for inflation, fx in product(inflation_percentiles, fx_percentiles):
+        equity = project(alone, scenario_at(inflation, fx))["equity"].to_numpy()
+        years = [years_to_depletion(equity, "average"), years_to_depletion(equity, "final_year")]
+        rows.append([inflation, fx, equity[-1], *years])
+    return pd.DataFrame(
+        rows, columns=["inflation_percentile", "fx_percentile", "final_equity", "average", "final_year"]
+    )
