@@ -18,10 +18,11 @@ from __future__ import annotations
 import datetime
 import re
 from dataclasses import dataclass, field
+from typing import TypeAlias
 
 import pandas as pd
 
-Position = float | pd.Timestamp | pd.Period | datetime.date
+Position: TypeAlias = float | pd.Timestamp | pd.Period | datetime.date
 """A place on the x axis, of the same kind as the chart's index."""
 
 FAN_PERCENTILES = (5, 10, 20, 30, 40, 50, 60, 70, 80, 90, 95)

@@ -6,10 +6,11 @@ import datetime
 import math
 import re
 from collections.abc import Iterable
+from typing import TypeAlias
 
 import pandas as pd
 
-When = pd.Period | pd.Timestamp | datetime.date | str
+When: TypeAlias = pd.Period | pd.Timestamp | datetime.date | str
 
 NOT_AVAILABLE = "n/a"
 # Spelled out because strftime follows the machine's locale.

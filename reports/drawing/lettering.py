@@ -17,6 +17,9 @@ from reports.wording import printable
 DEJAVU_SCALE = 0.9
 LINE_HEIGHT = 1.25
 
+Place = tuple[float, float, float, float]
+"""A point (x, y), and the shares of a label's width and height that lie before it."""
+
 
 def font_file(bold: bool) -> str:
     return f"{get_data_path()}/fonts/ttf/DejaVuSans{'-Bold' if bold else ''}.ttf"
@@ -76,8 +79,7 @@ class LabelPlacer:
         self._area, self._inked, self._size = area, inked, size
         self._taken: list[Box] = []
 
-    def place(self, text: str, candidates: list[tuple[float, float, float, float]], colour: str) -> list[Shape]:
-        """A candidate is a point (x, y) and the shares of the label's width and height that lie before it."""
+    def place(self, text: str, candidates: list[Place], colour: str) -> list[Shape]:
         lines = wrap(text, self._area.right - self._area.left - 8, self._size)
         if not lines:
             return []

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from reports.drawing import shapes, style
-from reports.drawing.lettering import LabelPlacer, block, block_height, text_width, wrap
+from reports.drawing.lettering import LabelPlacer, Place, block, block_height, text_width, wrap
 from reports.drawing.marks import Area, Bars, Figures, Line, Mark, Plot, Points, level, position
 from reports.drawing.scales import Tick, value_scale
 from reports.drawing.shapes import Box, Drawing, Group, Path, Shape, Text, segment
@@ -155,7 +155,7 @@ def _index_ticks(plot: Plot, axes: _Axes, size: float) -> tuple[list[Tick], floa
     """The ticks along the bottom, and the width that each label may take."""
     length, names = axes.box.right - axes.box.left, plot.axis.categories
     if not names:
-        places = np.concatenate([mark.x for mark in plot.marks if not isinstance(mark, Bars | Figures)] or [[]])
+        places = np.concatenate([mark.x for mark in plot.marks if not isinstance(mark, Bars | Figures)] or [np.empty(0)])
         if centres := [mark.x for mark in plot.marks if isinstance(mark, Bars)]:
             places = np.append(places, np.mean(centres, axis=0))
         whole = np.allclose(places, np.round(places), rtol=0, atol=1e-6)
@@ -291,6 +291,8 @@ def _annotations(plot: Plot, axes: _Axes, size: float) -> list[Shape]:
     placer = LabelPlacer(axes.box, _inked(plot, axes), size)
     rules: list[Shape] = []
     labels: list[Shape] = []
+    stops: list[tuple[float, float]]
+    places: list[Place]
     for line in plot.frame.references:
         if not line.vertical and not axes.value_range[0] <= level(line) <= axes.value_range[1]:
             continue
