@@ -5,9 +5,10 @@ import re
 import numpy as np
 
 from warehouse.readers import limits
-from warehouse.readers.grid import Cell, Grid, shown, text
-from warehouse.readers.numbers import is_missing
+from warehouse.readers.grid import Grid, clean, text
+from warehouse.readers.numbers import parse_numbers
 from warehouse.readers.observations import Reading, frame, repeat_text
+from warehouse.readers.options import ReadOptions
 
 SHEET_FREQUENCIES = {"J1": "annual", "J2": "fiscal", "K1": "quarterly", "M1": "monthly", "W": "weekly", "D": "daily"}
 _CODE = re.compile(r"KBP\d{4}[A-Z]", re.IGNORECASE)
@@ -21,7 +22,8 @@ def is_bulletin(grid: Grid) -> bool:
     first_key = next((text(row[0]) for row in grid.rows[1:] if row[0] != ""), None)
     if first_key is None:
         return text(grid.rows[0][0]) == ""
-    return bool(_KEY.fullmatch(first_key)) and (text(grid.rows[0][0]) == "" or first_key.endswith("00"))
+    is_sarbs = text(grid.rows[0][0]) == "" or sheet_frequency(grid.sheet or "") or first_key.endswith("00")
+    return bool(_KEY.fullmatch(first_key) and is_sarbs)
 
 
 def sheet_frequency(sheet: str) -> str | None:
@@ -61,8 +63,8 @@ def is_absent_week(keys: np.ndarray, values: np.ndarray) -> np.ndarray:
     return (keys % 100 == 5) & (values == 0)
 
 
-def read_bulletin(grid: Grid, stated_frequency: str | None) -> Reading:
-    values = _numbers(grid)
+def read_bulletin(grid: Grid, options: ReadOptions) -> Reading:
+    values = _numbers(grid, options)
     rows = np.flatnonzero(~np.isnan(values).all(axis=1))
     if not len(rows):
         return Reading(is_bulletin=True)
@@ -71,7 +73,7 @@ def read_bulletin(grid: Grid, stated_frequency: str | None) -> Reading:
         raise grid.error("the row has values but no period key", int(unkeyed[0]) + 1, 0)
     keys = keys.astype(np.int64)
     columns = _columns(grid, values)
-    frequency = sheet_frequency(grid.sheet or "") or stated_frequency or _frequency_of_keys(grid, keys, list(columns))
+    frequency = sheet_frequency(grid.sheet or "") or options.frequency or _frequency_of_keys(grid, keys, list(columns))
     periods = key_periods(keys, frequency)
     if len(bad := np.flatnonzero(np.isnat(periods))):
         raise grid.error(f"{keys[bad[0]]} is not a key of a {frequency} period", int(rows[bad[0]]) + 1, 0)
@@ -87,30 +89,23 @@ def read_bulletin(grid: Grid, stated_frequency: str | None) -> Reading:
     return Reading(observations, is_bulletin=True)
 
 
-def _numbers(grid: Grid) -> np.ndarray:
+def _numbers(grid: Grid, options: ReadOptions) -> np.ndarray:
     """The cells under the header as floats. No type is guessed from a column's first rows, which are often blank."""
     cells = np.array(grid.rows[1:], dtype=object).reshape(-1, len(grid.rows[0]))
     filled = cells != ""
     contents = cells[filled]
     if not set(map(type, contents)) <= {float, int}:
         places = np.argwhere(filled).tolist()
-        contents = [_number(grid, cell, row + 1, column) for cell, (row, column) in zip(contents, places, strict=True)]
+
+        def place(index: int) -> str:
+            return grid.place(places[index][0] + 1, places[index][1])
+
+        contents = parse_numbers(map(clean, contents), place, options.decimal, grid.delimiter)
     values = np.full(cells.shape, np.nan)
     values[filled] = contents
     if len(infinite := np.argwhere(np.isinf(values))):
         raise grid.error("the value is not finite", int(infinite[0, 0]) + 1, int(infinite[0, 1]))
     return values
-
-
-def _number(grid: Grid, cell: Cell, row: int, column: int) -> float:
-    if type(cell) in (float, int):
-        return cell
-    if isinstance(cell, str):
-        if is_missing(cell.strip()):
-            return np.nan
-        if re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", cell.strip()):
-            return float(cell)
-    raise grid.error(f"{shown(cell)} is not a number", row, column)
 
 
 def _columns(grid: Grid, values: np.ndarray) -> dict[str, np.ndarray]:

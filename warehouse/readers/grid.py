@@ -1,7 +1,10 @@
 """A table as cells, whether it came from text or from a sheet, and how to name a place in it."""
 
 import re
+import unicodedata
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import Any
 
 from warehouse.errors import InputError
@@ -10,21 +13,36 @@ from warehouse.errors import InputError
 Cell = Any
 Row = list[Cell]
 
+# How far down a header may be.
+TITLE_ROWS = 100
+
+_INVISIBLE = dict.fromkeys([0xAD, 0x200B, 0x200C, 0x200D, 0x200E, 0x200F, 0x202A, 0x202C, 0x2060, 0xFEFF])
+
 
 @dataclass
 class Grid:
-    """Rows of equal length. `lines` holds each row's line in a text file; a sheet's rows are numbered as Excel's."""
+    """Rows padded to one length. For a text file, `lines` and `widths` hold each row's line and unpadded length."""
 
     name: str
     rows: list[Row]
     sheet: str | None = None
     lines: list[int] | None = None
+    widths: list[int] | None = None
     delimiter: str | None = None
+    row_word: str = "line"
     notes: list[str] = field(default_factory=list)
+
+    def filled_rows(self, start: int = 0) -> Iterator[int]:
+        return (index for index in range(start, len(self.rows)) if self.rows[index].count("") < len(self.rows[index]))
+
+    def find_row(self, fits: Callable[[list[str]], bool]) -> int | None:
+        """The first row near the top whose cells, in snake case, fit."""
+        near_top = islice(self.filled_rows(), TITLE_ROWS)
+        return next((index for index in near_top if fits([snake(cell) for cell in self.rows[index][:60]])), None)
 
     def place(self, row: int | None = None, column: int | None = None) -> str:
         if self.sheet is None:
-            line = "" if row is None else f", line {self.lines[row] if self.lines else row + 1}"
+            line = "" if row is None else f", {self.row_word} {self.lines[row] if self.lines else row + 1}"
             return self.name + line + ("" if column is None else f", column {column + 1}")
         sheet = f"{self.name}, sheet {self.sheet!r}"
         if column is None:
@@ -58,3 +76,13 @@ def shown(cell: Cell) -> str:
 def snake(cell: Cell) -> str:
     """'Policy rate' and 'POLICY_RATE' are both policy_rate."""
     return re.sub(r"[\W_]+", "_", text(cell).lower()).strip("_")
+
+
+def clean(cell: Cell) -> Cell:
+    """Text without the padding and invisible marks that pasting leaves, or the ="..." that protects it from Excel."""
+    if not isinstance(cell, str):
+        return "" if cell is None else cell
+    if not cell.isascii():
+        cell = unicodedata.normalize("NFC", cell.translate(_INVISIBLE))
+    cell = cell.strip()
+    return cell[2:-1].strip() if cell.startswith('="') and cell.endswith('"') else cell

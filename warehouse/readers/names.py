@@ -39,8 +39,8 @@ def is_full_id(name: str) -> bool:
 
 
 def variable_name(label: str) -> str:
-    """'Policy rate (%)' is policy_rate. Any other unit stays in the name, where a model will not mistake it."""
-    return snake(re.sub(r"[(\[]\s*(%|per ?cent)\s*[)\]]", "", label, flags=re.IGNORECASE))
+    """'Policy rate (%)' is policy_rate. A unit that is not understood stays in the name, so no model mistakes it."""
+    return snake(re.sub(r"[(\[]\s*(%|per ?cent|R ?billions?|R ?bn)\s*[)\]]", "", label, flags=re.IGNORECASE))
 
 
 def canonical(name: str) -> str:

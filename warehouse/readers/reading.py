@@ -1,41 +1,227 @@
-"""From a file's bytes to what it holds."""
+"""From a file's bytes to what it holds. Content decides the layout; the file's extension does not."""
 
-import io
+import re
+import stat
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import pyarrow as pa
 import pyarrow.parquet
-from python_calamine import CalamineWorkbook
 
 from warehouse.errors import InputError
 from warehouse.parsed import Parsed
-from warehouse.readers import archive, bulletin, limits, tidy
-from warehouse.readers.grid import Grid
-from warehouse.readers.observations import combine
+from warehouse.readers import archive, ba900, bulletin, limits, markets, names, own, sdmx, tidy
+from warehouse.readers.crises import read_crises
+from warehouse.readers.delimited import decode, delimited_grid
+from warehouse.readers.descriptions import read_descriptions
+from warehouse.readers.frequency import frequency_of_code, period_starts
+from warehouse.readers.grid import Grid, clean
+from warehouse.readers.numbers import is_number
+from warehouse.readers.observations import Reading, combine
 from warehouse.readers.options import ReadOptions
 from warehouse.readers.releases import name_release
+from warehouse.readers.replies import read_json
+from warehouse.readers.workbook import Workbook
+
+# Each returns None for a table that is not its own. The last takes any table.
+_LAYOUTS = (
+    ba900.read_ba900_table,
+    read_descriptions,
+    read_crises,
+    sdmx.read_sdmx,
+    markets.read_oecd_table,
+    markets.read_ecb_history,
+    markets.read_sarb_export,
+    markets.read_prices,
+    own.read_own,
+)
+_NO_TABLE = (
+    "no table of periods and values was found. Head the columns series, period and value, "
+    "or put periods down the first column and a series' name over each of the others."
+)
+_OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
+_DEFAULTS = ReadOptions()
 
 
-def read_file(path: Path, options: ReadOptions = ReadOptions()) -> list[Parsed]:  # noqa: B008
-    """One `Parsed` for a file, or one for each data file in a zip."""
-    limits.require_size(path.name, path.stat().st_size, limits.FILE_BYTES, "a file")
-    data = path.read_bytes()
-    if data.startswith(b"PK") and not archive.is_workbook(zipped := archive.open_zip(path.name, data)):
-        members = archive.data_members(path.name, zipped)
-        return [_parse(f"{path.name}/{m}", content, [m.name, path.name], options) for m, content in members]
-    return [_parse(path.name, data, [path.name, path.parent.name], options)]
+def read_file(path: Path, options: ReadOptions = _DEFAULTS) -> list[Parsed]:
+    """One `Parsed` for a file, or one for each data file in a zip. Raises `InputError` for anything unreadable."""
+    path = Path(path)
+    try:
+        status = path.stat()
+        if not stat.S_ISREG(status.st_mode):
+            raise InputError(f"{path}: not a file")
+        limits.require_size(path.name, status.st_size, limits.FILE_BYTES, "a file")
+        data = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from error
+    return read_bytes(path.name, data, options, folder=path.absolute().parent.name)
 
 
-def _parse(name: str, data: bytes, names: list[str], options: ReadOptions) -> Parsed:
-    if data.startswith(b"PK"):
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        grids = [Grid(name, book.get_sheet_by_name(sheet).to_python(False), sheet) for sheet in book.sheet_names]
-        sheets = [bulletin.read_bulletin(grid, options.frequency) for grid in grids if bulletin.is_bulletin(grid)]
-        reading = combine(name, sheets) if sheets else None
+def read_bytes(name: str, data: bytes, options: ReadOptions = _DEFAULTS, folder: str = "") -> list[Parsed]:
+    if not _is_zip(name, data):
+        parsed = [_parse(name, data, options, [name], [folder])]
     else:
-        is_parquet = data.startswith(b"PAR1")
-        table = pyarrow.parquet.read_table(pa.BufferReader(data)) if is_parquet else tidy.tidy_csv(name, data)
-        reading = None if table is None else tidy.read_tidy(name, table, options)
-    if reading is None:
-        raise InputError(f"{name}: not a Bulletin workbook or a table of series, period and value")
-    return Parsed(name, reading.observations, name_release(names, is_bulletin=reading.is_bulletin))
+        parsed = []
+        for member, content in archive.data_members(name, archive.open_zip(name, data)):
+            if _is_zip(f"{name}/{member}", content):
+                raise InputError(f"{name}: {member} is a zip inside a zip. Unzip the outer one first.")
+            parsed.append(
+                _parse(f"{name}/{member}", content, options, [member.name, name], [member.parent.name, folder])
+            )
+            count = sum(len(part.observations) for part in parsed)
+            limits.require_count(name, count, limits.OBSERVATIONS, "observations")
+    if not any(len(part.observations) or part.descriptions for part in parsed):
+        raise NoObservations(f"{name}: the file holds no values")
+    return _only_series(name, parsed, names.canonical(options.series)) if options.series else parsed
+
+
+class NoObservations(InputError):
+    """A file that is well formed but empty."""
+
+
+def _is_zip(name: str, data: bytes) -> bool:
+    return data.startswith((b"PK\x03\x04", b"PK\x05\x06")) and not archive.is_workbook(archive.open_zip(name, data))
+
+
+def _parse(name: str, data: bytes, options: ReadOptions, labels: Sequence[str], folders: Sequence[str]) -> Parsed:
+    if data.startswith((b"PK\x03\x04", _OLD_WORKBOOK)):
+        reading = _read_workbook(name, data, options)
+    elif data.startswith(b"PAR1"):
+        reading = _read_parquet(name, data, options)
+    else:
+        reading = _read_text(name, data, options)
+    # A user's extract in SARB's layout is not a release just because its folder is named after a month.
+    is_chapter = reading.is_bulletin and any(re.match(r"(?i)\d*\s*kbp", label) for label in labels)
+    release = name_release([*labels, *(folders if is_chapter else [])], is_bulletin=is_chapter)
+    return Parsed(
+        name,
+        reading.observations,
+        release if len(reading.observations) else None,
+        reading.descriptions or None,
+        tuple(dict.fromkeys(reading.notes)),
+    )
+
+
+def _read_grid(grid: Grid, options: ReadOptions) -> Reading | None:
+    if bulletin.is_bulletin(grid):
+        return replace(bulletin.read_bulletin(grid, options), notes=grid.notes)
+    for read in _LAYOUTS:
+        if (reading := read(grid, options)) is not None:
+            return replace(reading, notes=grid.notes)
+    return None
+
+
+def _read_workbook(name: str, data: bytes, options: ReadOptions) -> Reading:
+    workbook = Workbook(name, data)
+    readings = []
+    for grid in workbook.grids(options.sheet):
+        if not bulletin.is_bulletin(grid):
+            workbook.as_displayed(grid)
+        if (reading := _read_grid(grid, options)) is not None:
+            readings.append(reading)
+        elif sum(is_number(cell) for row in grid.rows for cell in row) > 2:
+            raise grid.error(f"{_NO_TABLE} To read another sheet alone, use --sheet.")
+        elif next(grid.filled_rows(), None) is not None:
+            workbook.notes.append(f"{grid.place()}: left out, as it holds no table")
+    if not readings:
+        raise InputError(f"{name}: {_NO_TABLE}")
+    reading = combine(name, readings)
+    return replace(reading, notes=reading.notes + workbook.notes)
+
+
+def _read_parquet(name: str, data: bytes, options: ReadOptions) -> Reading:
+    try:
+        metadata = pyarrow.parquet.read_metadata(pa.BufferReader(data))
+        limits.require_count(name, metadata.num_rows, limits.OBSERVATIONS, "rows")
+        limits.require_count(name, metadata.num_rows * metadata.num_columns, 5 * limits.OBSERVATIONS, "cells")
+        unpacked = sum(metadata.row_group(group).total_byte_size for group in range(metadata.num_row_groups))
+        limits.require_size(name, unpacked, limits.UNPACKED_BYTES, "an unpacked Parquet file")
+        columns = metadata.schema.names
+        table = pyarrow.parquet.ParquetFile(pa.BufferReader(data), read_dictionary=columns).read()
+        if _is_plain(name, options) and (reading := tidy.read_tidy(name, table, options)) is not None:
+            return reading
+        limits.require_count(name, table.num_rows, limits.ROWS, "rows that are not tidy")
+        limits.require_count(name, table.num_rows * table.num_columns, limits.CELLS, "cells")
+        cells = table.to_pandas().reset_index(drop=not _has_index(table)).astype(object)
+    except (pa.ArrowException, OSError, ValueError, KeyError, TypeError, OverflowError) as error:
+        raise InputError(f"{name}: the Parquet file is cut off or damaged ({error})") from error
+    rows = [[_plain_cell(cell) for cell in row] for row in cells.where(cells.notna(), "").to_numpy().tolist()]
+    grid = Grid(name, [[str(column) for column in cells.columns], *rows], lines=list(range(len(rows) + 1)))
+    return _require_table(replace(grid, row_word="row"), options)
+
+
+def _has_index(table: pa.Table) -> bool:
+    """Whether pandas stored dates or names as the index, and not just row numbers."""
+    stored = [name for name in (table.schema.pandas_metadata or {}).get("index_columns", []) if isinstance(name, str)]
+    return any(not (name.startswith("__index") and pa.types.is_integer(table[name].type)) for name in stored)
+
+
+def _plain_cell(cell: object) -> object:
+    return clean(cell if isinstance(cell, int | float) or hasattr(cell, "isoformat") else str(cell))
+
+
+def _read_text(name: str, data: bytes, options: ReadOptions) -> Reading:
+    if _is_plain(name, options) and options.encoding is None:
+        table = tidy.tidy_csv(name, data)
+        if table is not None and (reading := tidy.read_tidy(name, table, options)) is not None:
+            return reading
+    if len(data) > limits.MEGABYTE and (reading := sdmx.read_bulk_sdmx(name, data)) is not None:
+        return reading
+    limits.require_size(name, len(data), limits.FREE_FORM_BYTES, "text that is not plain series,period,value or SDMX")
+    content, notes = decode(name, data, options.encoding)
+    start = content[:2000].lstrip()
+    if not content.strip():
+        raise NoObservations(f"{name}: the file is empty")
+    if re.match(r"(?is)<.*?(!doctype html|\b(html|head|body)[\s>])", start) and "<SARBForms" not in start:
+        raise InputError(f"{name}: this is a web page, not data. The download may have failed or needed a login.")
+    if re.match(r"<[?!A-Za-z][^>]*>\s*(<|$)", start):
+        reading = ba900.read_ba900_xml(name, content)
+    elif re.match(r'\{\s*["}]|\[\s*[\[\]{"]', start):
+        reading = read_json(name, content, options)
+    else:
+        reading = _require_table(delimited_grid(name, content), options)
+    return replace(reading, notes=notes + reading.notes)
+
+
+def _is_plain(name: str, options: ReadOptions) -> bool:
+    return own.named_kind(name, None, options) == "series"
+
+
+def _require_table(grid: Grid, options: ReadOptions) -> Reading:
+    if (reading := _read_grid(grid, options)) is None:
+        raise grid.error(_NO_TABLE)
+    return reading
+
+
+def _only_series(name: str, parsed: list[Parsed], series: str) -> list[Parsed]:
+    """--series picks one series from a file of several, and names the series of a file that holds one."""
+    held = list(dict.fromkeys(code for part in parsed for code in part.observations["series"].unique()))
+    if fault := names.fault(series):
+        raise InputError(f"--series: {fault}")
+    chosen = [code for code in held if code == series] or [code for code in held if code.lower() == series.lower()]
+    if chosen:
+        parts = [part for part in parsed if (part.observations["series"] == chosen[0]).any()]
+        return [
+            replace(
+                part, observations=part.observations[part.observations["series"] == chosen[0]].reset_index(drop=True)
+            )
+            for part in parts
+        ]
+    if len(held) != 1:
+        listed = ", ".join(held[:8]) + (f" and {len(held) - 8:,} more" if len(held) > 8 else "")
+        raise InputError(f"{name}: --series {series} is not in the file, which holds {listed or 'only descriptions'}")
+    if held[0].endswith(f".{names.variable_name(series)}") and names.is_full_id(held[0]):
+        return parsed
+    return [_renamed(part, series) for part in parsed]
+
+
+def _renamed(part: Parsed, series: str) -> Parsed:
+    rows = part.observations.assign(series=series).astype({"series": "str"})
+    coded = frequency_of_code(series)
+    if coded and len(rows) and (found := rows["frequency"].iloc[0]) != coded:
+        starts = period_starts(rows["period"].to_numpy().astype("datetime64[D]"), coded)
+        rows = rows.assign(frequency=coded, period=starts.astype("datetime64[s]")).astype({"frequency": "str"})
+        if found != "unknown" or rows.duplicated(["period", "release"]).any():
+            raise InputError(f"{part.name}: the periods are {found}, but {series} is {coded}")
+    return replace(part, observations=rows)

@@ -13,6 +13,7 @@ import pyarrow.csv
 
 from warehouse.readers import limits, names
 from warehouse.readers.frequency import frequency_named, frequency_of_code, frequency_of_dates, period_starts
+from warehouse.readers.grid import clean
 from warehouse.readers.observations import Reading, frame, repeat_text
 from warehouse.readers.options import ReadOptions
 
@@ -42,7 +43,7 @@ def tidy_csv(name: str, data: bytes) -> pa.Table | None:
 
 
 def read_tidy(name: str, table: pa.Table, options: ReadOptions) -> Reading | None:
-    if not _is_tidy(table.column_names) or options.decimal == "comma" or options.period or not len(table):
+    if not _is_tidy(table.column_names) or options.decimal == "comma" or options.frequency or not len(table):
         return None
     period_type, value_type = table["period"].type, table["value"].type
     is_date = pa.types.is_date(period_type) or (pa.types.is_timestamp(period_type) and period_type.tz is None)
@@ -54,7 +55,7 @@ def read_tidy(name: str, table: pa.Table, options: ReadOptions) -> Reading | Non
         return None
 
     labels, series = _labels(table, "series")
-    ids = [names.canonical(label) for label in labels]
+    ids = [names.canonical(clean(label)) for label in labels]
     if len(set(ids)) < len(ids) or any(map(names.fault, ids)):
         return None
     releases, release = _labels(table, "vintage")
@@ -65,7 +66,7 @@ def read_tidy(name: str, table: pa.Table, options: ReadOptions) -> Reading | Non
         return None
 
     frequencies = [
-        options.frequency or (known if known != "unknown" else frequency_of_code(code) or "unknown")
+        known if known != "unknown" else frequency_of_code(code) or "unknown"
         for known, code in zip(stated, ids, strict=True)
     ]
     if "unknown" in frequencies:
