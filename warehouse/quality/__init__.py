@@ -1,0 +1,1 @@
+"""Checks on input blocks: the catalogue as Great Expectations suites."""

@@ -1,0 +1,219 @@
+"""What each rule measures: quantities, the bounds that the catalogue puts on them, and the words for a breach."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from warehouse.assemble import Assembled, by_period
+from warehouse.catalogue.spec import MONTHS_IN_PERIOD, AddsUp, BlockSpec, EndTogether, Family, Series
+from warehouse.history import History
+from warehouse.months import month_number
+
+_LONGEST_DATED_GAP_DAYS = 45
+_UNIT_CHANGE_RATIO = 8.0
+_RECENT_YEARS = 5
+# The Bulletin comes once a quarter, so a series can be this far beyond its lag with nothing amiss.
+_GRACE_MONTHS = 4
+
+
+@dataclass(frozen=True)
+class Measure:
+    rule: str
+    values: np.ndarray
+    low: float
+    high: float
+    explain: Callable[[int], str]
+    """The sentence for a breach at this position."""
+
+
+@dataclass(frozen=True)
+class Age:
+    series: str
+    code: str
+    last_period: str
+    age_months: int
+    allowed_months: float
+
+
+def period_label(period: pd.Period | pd.Timestamp) -> str:
+    if isinstance(period, pd.Timestamp):
+        return f"{period:%Y-%m-%d}"
+    return f"{period.year - 1}/{period.year % 100:02d}" if period.freqstr == "Y-MAR" else str(period)
+
+
+def measures(spec: BlockSpec, assembled: Assembled, month: str) -> Iterator[Measure]:
+    for series in spec.series:
+        history = assembled.histories.get(series.name)
+        if series.required:
+            absent = f"{' or '.join(series.codes)} ({series.description}) is required but not held."
+            yield _flag("completeness", history is None, absent)
+        if history:
+            values = assembled.block.series[series.name]
+            label = f"{history.code} ({series.description})"
+            yield from _series_measures(series, values, label)
+            yield from _revision_measures(series, history, label)
+    for family in spec.families:
+        yield _family_range(family, assembled.block.families[family.name])
+    for identity in spec.identities:
+        if isinstance(identity, EndTogether):
+            yield from _ends(identity, assembled)
+        else:
+            yield from _sums(identity, assembled)
+    for age in ages(spec, assembled, month):
+        stale = f"{age.code} ({age.series}) ends in {age.last_period}, {age.age_months} months before {month}."
+        yield _flag("freshness", age.age_months > age.allowed_months, stale)
+    today = [h.code for h in assembled.histories.values() if h.from_today]
+    today += [f"{family.prefix}*" for family in spec.families if family.name in assembled.families_from_today]
+    note = f"{', '.join(today)}: no past releases are held, so these are today's values, cut by publication lag."
+    yield _flag("real_time", bool(today), note)
+
+
+def ages(spec: BlockSpec, assembled: Assembled, month: str) -> list[Age]:
+    """Months from the end of each input's last period (or a forecast's release) to `month`."""
+    found = []
+
+    def add(declared: Series | Family, code: str, label: str, last_month: str, months_between: int) -> None:
+        allowed = months_between + _GRACE_MONTHS if declared.fresh else np.inf
+        found.append(Age(declared.description, code, label, month_number(month) - month_number(last_month), allowed))
+
+    for series in spec.series:
+        if series.name in assembled.histories:
+            last = assembled.block.series[series.name].index[-1]
+            end = last.end_time if isinstance(last, pd.Period) else last
+            allowed = series.lag + MONTHS_IN_PERIOD[series.frequency]
+            add(series, assembled.histories[series.name].code, period_label(last), f"{end:%Y-%m}", allowed)
+    for family in spec.families:
+        rows = assembled.block.families[family.name]
+        if rows.empty or family.publisher == "user":
+            continue
+        if family.releases != "merged":
+            add(family, f"{family.prefix}*", rows["release"].max(), rows["release"].max(), 6)
+        else:
+            length = MONTHS_IN_PERIOD[family.frequency or "unknown"]
+            end_month = f"{rows['period'].max() + pd.DateOffset(months=max(length - 1, 0)):%Y-%m}"
+            add(family, f"{family.prefix}*", end_month, end_month, family.lag + length)
+    return found
+
+
+def _flag(rule: str, breached: bool, sentence: str) -> Measure:
+    return Measure(rule, np.array([float(breached)]), 0, 0, lambda _: sentence)
+
+
+def _series_measures(spec: Series, values: pd.Series, label: str) -> Iterator[Measure]:
+    array, index = values.to_numpy(), values.index
+    low, high = spec.plausible
+
+    def at(i: int) -> str:
+        return period_label(index[i])
+
+    def outside(i: int) -> str:
+        published = "" if spec.scale == 1 else f" (published as {array[i] / spec.scale:,.6g}; has its unit changed?)"
+        return f"{label} is {array[i]:,.6g} in {at(i)}{published}, outside {low:,g} to {high:,g} {spec.unit}."
+
+    yield Measure("ranges", array, low, high, outside)
+    if isinstance(index, pd.PeriodIndex):
+        steps = np.diff(index.asi8).astype(float)
+        rule = "gaps" if spec.required else "loose_ends"
+        yield Measure(rule, steps, 1, 1, lambda i: f"{label} has no value for {period_label(index[i] + 1)}.")
+    else:
+        steps = np.diff(index.to_numpy()) / np.timedelta64(1, "D") / _LONGEST_DATED_GAP_DAYS
+        yield Measure("loose_ends", steps, 0, 1, lambda i: f"{label} has no values from {at(i)} to {at(i + 1)}.")
+    if spec.max_jump:
+        with np.errstate(divide="ignore", invalid="ignore"):
+            ratios = np.where(steps <= 1, array[1:] / array[:-1], 1.0)
+        yield Measure(
+            "unit_jumps", ratios, 1 / spec.max_jump, spec.max_jump,
+            lambda i: f"{label} jumps from {array[i]:,.6g} in {at(i)} to {array[i + 1]:,.6g} in {at(i + 1)}.",
+        )  # fmt: skip
+
+
+def _revision_measures(spec: Series, history: History, label: str) -> Iterator[Measure]:
+    if history.previous is None or spec.frequency == "weekly":
+        return
+    shared = history.values.index.intersection(history.previous.index)
+    if shared.empty:
+        return
+    shared = shared[(shared > shared[-1] - pd.DateOffset(years=_RECENT_YEARS)) | shared.isin(history.corrected)]
+    now, before = by_period(spec, history.values[shared]), by_period(spec, history.previous[shared])
+    size_now, size_before = now.abs().mean(), before.abs().mean()
+    if not size_before or not size_now:
+        return
+    ratio = size_now / size_before
+    # Small, noisy balances can be revised many times over; a change of unit moves every period alike.
+    uniform = np.allclose(now, before * ratio, rtol=0.25, atol=0.01 * size_now)
+    sentence = f"{label} is {ratio:.3g} times its earlier values, up to {period_label(now.index[-1])}: a new unit?"
+    yield _flag("unit_jumps", uniform and not 1 / _UNIT_CHANGE_RATIO < ratio < _UNIT_CHANGE_RATIO, sentence)
+    # An index on a new base has not been revised.
+    rebased = before * ratio if spec.kind == "index" else before
+    shares = ((now - rebased).abs() / (size_now if spec.kind == "index" else size_before)).to_numpy()
+    worst = int(shares.argmax())
+    yield Measure(
+        "revisions", shares[[worst]], 0, spec.large_revision,
+        lambda _: f"{label} for {period_label(now.index[worst])} was revised from {before.iloc[worst]:,.6g} to "
+        f"{now.iloc[worst]:,.6g} ({spec.unit}).",
+    )  # fmt: skip
+
+
+def _family_range(family: Family, rows: pd.DataFrame) -> Measure:
+    low, high = family.plausible
+
+    def outside(i: int) -> str:
+        member, period, value = rows.iloc[i][["member", "period", "value"]]
+        code = f"{family.prefix}{member}{family.suffix}"
+        return f"{code} is {value:,.6g} at {period:%Y-%m-%d}, outside {low:,g} to {high:,g} {family.unit}."
+
+    return Measure("ranges", rows["value"].to_numpy(), low, high, outside)
+
+
+def _ends(identity: EndTogether, assembled: Assembled) -> Iterator[Measure]:
+    held = {name: assembled.histories[name] for name in identity.names if name in assembled.histories}
+    # The release's own last period: neither an older release nor a user's early figure should hide a loss.
+    ends = {name: h.own_span[1] if h.own_span else h.values.index[-1] for name, h in held.items()}
+    for name, end in ends.items():
+        latest = max(ends.values())
+        values = assembled.block.series[name]
+        period = pd.Period(latest, values.index.freq) if isinstance(values.index, pd.PeriodIndex) else latest
+        sentence = f"{held[name].code} has no value for {period_label(period)}, which its companion series have."
+        yield _flag("completeness", end < latest and latest not in held[name].corrected, sentence)
+
+
+def _sums(identity: AddsUp, assembled: Assembled) -> Iterator[Measure]:
+    names = [identity.total, *(part.removeprefix("-") for part in identity.parts)]
+    if any(name not in assembled.histories for name in names):
+        return
+    total = _own_values(assembled, identity.total)
+    frequency = total.index.freq
+    parts = pd.Series(0.0, index=total.index)
+    for part in identity.parts:
+        values = _own_values(assembled, part.removeprefix("-"))
+        if values.index.freq != frequency:
+            groups = values.groupby(values.index.asfreq(frequency))
+            whole = groups.size() == groups.size().max()
+            values = (groups.mean() if identity.average else groups.sum())[whole]
+        parts = parts + (-1 if part.startswith("-") else 1) * values.reindex(total.index)
+    rows = pd.DataFrame({"total": total, "parts": parts}).dropna()
+    if identity.since:
+        rows = rows[rows.index.start_time >= identity.since]
+    corrected = np.zeros(len(rows), dtype=bool)
+    for name in names:
+        corrected |= rows.index.isin(assembled.histories[name].corrected.to_period(frequency))
+    total_code, *part_codes = (assembled.histories[name].code for name in names)
+
+    def breaches(rule: str, subset: pd.DataFrame) -> Measure:
+        room = identity.tolerance + identity.relative_tolerance * subset["total"].abs()
+        return Measure(
+            rule, ((subset["total"] - subset["parts"]) / room).to_numpy(), -1, 1,
+            lambda i: f"{total_code} is {subset['total'].iloc[i]:,.3f} in {period_label(subset.index[i])}, but "
+            f"{', '.join(part_codes)} give {subset['parts'].iloc[i]:,.3f}.",
+        )  # fmt: skip
+
+    # A user who corrects one term cannot be expected to correct the publisher's totals as well.
+    yield breaches("loose_ends", rows[corrected])
+    yield breaches("identities" if identity.severity == "error" else "loose_ends", rows[~corrected])
+
+
+def _own_values(assembled: Assembled, name: str) -> pd.Series:
+    values, span = assembled.block.series[name], assembled.histories[name].own_span
+    return values if span is None else values[(values.index.start_time >= span[0]) & (values.index.start_time <= span[1])]

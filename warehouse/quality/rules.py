@@ -1,0 +1,32 @@
+"""The checks that every input block goes through."""
+
+from warehouse.catalogue.spec import BlockSpec
+from warehouse.finding import Severity
+
+RULES: dict[str, tuple[Severity, str]] = {
+    "completeness": ("error", "Every required series is held, and series published together end together."),
+    "ranges": ("error", "Every value lies in its series' plausible range."),
+    "gaps": ("error", "No required series lacks a period."),
+    "unit_jumps": ("error", "No series jumps, between periods or between releases, as if its unit had changed."),
+    "identities": ("error", "Components add to totals, and quarters to years."),
+    "loose_ends": ("warning", "Optional series have no gaps, and corrected values keep their identities."),
+    "freshness": ("warning", "No series is older than its publication lag allows."),
+    "revisions": ("warning", "No recent value has been revised by a large amount."),
+    "real_time": ("warning", "A run as of a past month uses the values known then."),
+}
+
+
+def rules_for(spec: BlockSpec) -> list[str]:
+    """Only the rules that could fail for this block."""
+    needs = {
+        "completeness": any(series.required for series in spec.series),
+        "ranges": bool(spec.series) or any(family.plausible[1] < float("inf") for family in spec.families),
+        "gaps": any(series.required for series in spec.series),
+        "unit_jumps": bool(spec.series),
+        "identities": bool(spec.identities),
+        "loose_ends": bool(spec.series),
+        "freshness": bool(spec.series) or any(f.fresh and f.publisher != "user" for f in spec.families),
+        "revisions": bool(spec.series),
+        "real_time": any(publisher not in ("user", "weo") for publisher in spec.publishers),
+    }
+    return [rule for rule in RULES if needs[rule]]

@@ -1,0 +1,1 @@
+"""The DuckDB store: observations as changes, as-of reads, and finished editions."""
