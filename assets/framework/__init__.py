@@ -1,0 +1,1 @@
+"""Hashing, storage, reuse and check plumbing, written once behind `result_asset`."""

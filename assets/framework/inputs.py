@@ -1,0 +1,62 @@
+"""The roots of the graph: input blocks and saved tables, read from a home as of one month."""
+
+from dataclasses import asdict
+from functools import cached_property
+
+from assets.framework.code_version import code_version, digest
+from assets.framework.codec import encode
+from assets.framework.results import Outcome, Results
+from assets.framework.stage import Saved
+from warehouse.assemble import assemble
+from warehouse.catalogue.spec import BlockSpec
+from warehouse.home import Home
+from warehouse.months import END_OF_TIME, this_month
+from warehouse.quality.measures import ages
+from warehouse.quality.validation import validate
+from warehouse.store import saved
+from warehouse.store.connection import reading
+from warehouse.store.holdings import Holdings, read_holdings
+
+
+class Inputs:
+    """Use it under the home's lock, so that no ingest lands between two of its reads."""
+
+    def __init__(self, home: Home, as_of: str | None) -> None:
+        self.home, self.as_of = home, as_of
+        self.today = as_of or this_month()
+
+    @cached_property
+    def holdings(self) -> Holdings:
+        with reading(self.home) as connection:
+            return read_holdings(connection, self.as_of or END_OF_TIME)
+
+    @property
+    def edition_month(self) -> str:
+        return self.as_of or max(self.holdings.releases, default=self.today)
+
+    def key(self, node: BlockSpec | Saved) -> str:
+        if isinstance(node, Saved):
+            return digest(node.name, self.holdings.saved.get(node.name), code_version(__name__))
+        return digest(node.name, self.holdings.of_block(node), self.today, repr(node), code_version(__name__))
+
+    def read(self, node: BlockSpec | Saved, results: Results) -> Outcome:
+        key = self.key(node)
+        if isinstance(node, Saved):
+            if node.name not in self.holdings.saved:
+                return Outcome("skipped", key, reason=node.when_absent)
+            return Outcome("done", key, results.put_value(encode(saved.load(self.home, self.holdings.saved[node.name]))))
+        with reading(self.home) as connection:
+            assembled = assemble(connection, node, self.as_of or END_OF_TIME)
+        block = assembled.block
+        is_empty = not block.series and all(rows.empty for rows in block.families.values())
+        if is_empty and not any(series.required for series in node.series):
+            advice = f": {node.when_absent}" if node.when_absent else ""
+            return Outcome("skipped", key, reason=f"no data for {node.name} is held{advice}")
+        findings = validate(node, assembled, self.today)
+        faults = [finding.message for finding in findings if finding.blocks]
+        held = [
+            {**asdict(age), "allowed_months": None, "stale": bool(age.age_months > age.allowed_months)}
+            for age in ages(node, assembled, self.today)
+        ]
+        version = results.put_value(encode(block))
+        return Outcome("failed" if faults else "done", key, version, " ".join(faults), findings, ages=held)

@@ -1,0 +1,72 @@
+"""What the Dagster UI shows of an asset: its columns and units, and a preview of its result."""
+
+import base64
+import re
+from typing import Any
+
+import dagster as dg
+import pandas as pd
+
+from assets.framework.graph import Node
+from assets.framework.results import Outcome
+from assets.framework.run import Run
+from assets.framework.stage import Stage
+from warehouse.catalogue.spec import BlockSpec
+
+_PREVIEW_ROWS = 8
+
+
+def definition_metadata(node: Node) -> dict[str, Any]:
+    if isinstance(node, BlockSpec):
+        columns = [
+            dg.TableColumn(s.name, s.frequency, f"{s.description}. Unit: {s.unit}. Source: {', '.join(s.codes)}.")
+            for s in node.series
+        ] + [
+            dg.TableColumn(f.name, f.frequency or "any", f"{f.description}. Unit: {f.unit}. Source: {f.prefix}*.")
+            for f in node.families
+        ]
+        return {"dagster/column_schema": dg.TableSchema(columns)}
+    if not isinstance(node, Stage):
+        return {}
+    columns = [
+        dg.TableColumn(f"{table.name}.{column}" if node.tables[1:] else column, "column", unit)
+        for table in node.tables
+        for column, unit in table.columns.items()
+    ]
+    metadata: dict[str, Any] = {"dagster/column_schema": dg.TableSchema(columns)} if columns else {}
+    return metadata | {"settings": ", ".join(f"[{kind.section}]" for kind in node.sections.values()) or "none"}
+
+
+def result_metadata(node: Node, outcome: Outcome, run: Run) -> dict[str, Any]:
+    if outcome.status != "done":
+        return {"status": outcome.status, "reason": outcome.reason}
+    metadata: dict[str, Any] = {"status": "computed" if node.name in run.computed else "reused", "key": outcome.key}
+    metadata |= {f"{headline.name} ({headline.unit})": headline.value for headline in outcome.headlines}
+    if outcome.ages:
+        ages = pd.DataFrame(outcome.ages)[["code", "series", "last_period", "age_months", "stale"]]
+        metadata["preview"] = dg.MetadataValue.md(_markdown(ages))
+    elif isinstance(node, Stage):
+        result = run.value(node.name)
+        if node.tables:
+            rows = node.tables[0].of(result)
+            metadata["dagster/row_count"] = len(rows)
+            metadata["preview"] = dg.MetadataValue.md(_markdown(rows.tail(_PREVIEW_ROWS)))
+        elif node.section_order is not None:
+            opening = next((part.text for part in result.parts if hasattr(part, "text")), "")
+            metadata["preview"] = dg.MetadataValue.text(f"{result.title}. {opening}")
+        if node.chart:
+            from reports.charts import preview_png
+
+            image = base64.b64encode(preview_png(node.chart(result))).decode()
+            metadata["chart"] = dg.MetadataValue.md(f"![{node.name}](data:image/png;base64,{image})")
+    return metadata
+
+
+def _markdown(rows: pd.DataFrame) -> str:
+    def cell(value: object) -> str:
+        if isinstance(value, pd.Timestamp):
+            return f"{value:%Y-%m-%d}"
+        return f"{value:,.5g}" if isinstance(value, float) else re.sub(r"([\\`*_\[\]<>|!])", r"\\\1", str(value))
+
+    lines = [map(cell, rows.columns), ["---"] * rows.shape[1], *(map(cell, row) for row in rows.to_numpy(object))]
+    return "\n".join(f"| {' | '.join(line)} |" for line in lines)

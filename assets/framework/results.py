@@ -1,0 +1,75 @@
+"""Where results are kept: an outcome under each key, and a value under each data version."""
+
+import hashlib
+import json
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any, Literal
+
+from reports.parts import Headline
+from warehouse.files import write_atomically
+from warehouse.finding import Finding
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What came of an asset. `blocked`: something upstream failed, so it was never tried."""
+
+    status: Literal["done", "skipped", "failed", "blocked"]
+    key: str = ""
+    version: str = ""
+    reason: str = ""
+    findings: tuple[Finding, ...] = ()
+    headlines: tuple[Headline, ...] = ()
+    verdict: str | None = None
+    ages: list[dict[str, Any]] = field(default_factory=list)
+
+
+def data_version(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:32]
+
+
+class Results:
+    """With no folder, or with `keep` off, new results stay in memory."""
+
+    def __init__(self, folder: Path | None, *, keep: bool = True) -> None:
+        self._folder, self._keep = folder, keep
+        self._outcomes: dict[str, Outcome] = {}
+        self._values: dict[str, bytes] = {}
+
+    def outcome(self, key: str) -> Outcome | None:
+        """None for a key that is unknown, or whose files are damaged: either way it is computed again."""
+        if key in self._outcomes or self._folder is None:
+            return self._outcomes.get(key)
+        try:
+            stored = json.loads((self._folder / "keys" / f"{key}.json").read_bytes())
+            stored["findings"] = tuple(Finding(f["check"], f["severity"], tuple(f["problems"])) for f in stored["findings"])
+            stored["headlines"] = tuple(Headline(**headline) for headline in stored["headlines"])
+            outcome = Outcome(**stored)
+        except (FileNotFoundError, ValueError, KeyError, TypeError):
+            return None
+        if outcome.version and self.content(outcome.version) is None:
+            return None
+        self._outcomes[key] = outcome
+        return outcome
+
+    def content(self, version: str) -> bytes | None:
+        if version not in self._values and self._folder and (self._folder / "values" / version).is_file():
+            content = (self._folder / "values" / version).read_bytes()
+            if data_version(content) == version:
+                self._values[version] = content
+        return self._values.get(version)
+
+    def put_value(self, content: bytes) -> str:
+        version = data_version(content)
+        if self.content(version) is None:
+            if self._folder and self._keep:
+                write_atomically(self._folder / "values" / version, content, durable=False)
+            self._values[version] = content
+        return version
+
+    def put_outcome(self, outcome: Outcome) -> None:
+        if self._folder and self._keep:
+            content = json.dumps(asdict(outcome)).encode()
+            write_atomically(self._folder / "keys" / f"{outcome.key}.json", content, durable=False)
+        self._outcomes[outcome.key] = outcome

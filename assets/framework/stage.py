@@ -1,0 +1,132 @@
+"""How an asset is declared: `result_asset`, and the checks and tables that go with it."""
+
+import inspect
+import typing
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NewType
+
+import pandas as pd
+
+from assets.framework.tasks import TaskRunner
+from assets.settings.base import Section
+from reports.parts import Headline
+from warehouse.finding import Severity
+from warehouse.store.schema import VIEW_COLUMNS
+
+EditionMonth = NewType("EditionMonth", str)
+"""'YYYY-MM': the as-of month, else that of the newest Bulletin. For defaults that follow the date."""
+
+
+@dataclass(frozen=True)
+class Check:
+    name: str
+    description: str
+    severity: Severity
+    problems: Callable[[Any], Iterable[str]]
+
+
+def error_check(problems: Callable[[Any], Iterable[str]]) -> Check:
+    """Yields a sentence for each fault in a result. Any fault blocks what is downstream, and the edition."""
+    return Check(problems.__name__, inspect.getdoc(problems) or "", "error", problems)
+
+
+def warning_check(problems: Callable[[Any], Iterable[str]]) -> Check:
+    """As `error_check`, but the refresh goes on and the report shows the sentences."""
+    return Check(problems.__name__, inspect.getdoc(problems) or "", "warning", problems)
+
+
+@dataclass(frozen=True)
+class ResultTable:
+    """A flat table of a result: shown in the UI, and written to the workbook and the edition's Parquet files."""
+
+    name: str
+    description: str
+    rows: Callable[[Any], pd.DataFrame]
+    columns: Mapping[str, str]
+    """Each column's unit, or its meaning if it has none. A named index counts as a column."""
+    view: str | None = None
+    """The public view that takes these rows. It must then have the view's columns."""
+
+    def __post_init__(self) -> None:
+        if self.view and not VIEW_COLUMNS[self.view].keys() <= self.columns.keys():
+            raise TypeError(f"table {self.name} lacks columns of the view {self.view}")
+
+    def of(self, result: Any) -> pd.DataFrame:
+        frame = self.rows(result)
+        frame = frame.reset_index(drop=not any(name in self.columns for name in frame.index.names))
+        frame = frame[list(self.columns)].rename_axis(columns=None)
+        periods = [column for column in frame if isinstance(frame[column].dtype, pd.PeriodDtype)]
+        return frame.assign(**{column: frame[column].dt.start_time for column in periods})
+
+
+@dataclass(frozen=True)
+class Stage:
+    """An asset computed from other assets and settings."""
+
+    name: str
+    group: str
+    description: str
+    compute: Callable[..., Any]
+    inputs: dict[str, bool]
+    """Upstream asset → whether it is optional."""
+    sections: dict[str, type[Section]] = field(default_factory=dict)
+    month_parameter: str | None = None
+    tasks_parameter: str | None = None
+    checks: tuple[Check, ...] = ()
+    tables: tuple[ResultTable, ...] = ()
+    headlines: Callable[[Any], Iterable[Headline]] | None = None
+    verdict: Callable[[Any], str] | None = None
+    chart: Callable[[Any], Any] | None = None
+    section_order: int | None = None
+
+    def __call__(self, *args: Any, **kwargs: Any) -> Any:
+        return self.compute(*args, **kwargs)
+
+
+@dataclass(frozen=True)
+class Saved:
+    """An asset whose value is the table that an on-demand job last saved under its name."""
+
+    name: str
+    group: str
+    description: str
+    when_absent: str
+
+
+def result_asset(
+    *,
+    group: str,
+    checks: Sequence[Check] = (),
+    tables: Sequence[ResultTable] = (),
+    headlines: Callable[[Any], Iterable[Headline]] | None = None,
+    verdict: Callable[[Any], str] | None = None,
+    chart: Callable[[Any], Any] | None = None,
+) -> Callable[[Callable[..., Any]], Stage]:
+    """Makes a function an asset. Its parameters say what it reads; see `as_stage`."""
+    return lambda compute: as_stage(
+        compute, group, checks=tuple(checks), tables=tuple(tables), headlines=headlines, verdict=verdict, chart=chart
+    )
+
+
+def section_asset(*, order: int) -> Callable[[Callable[..., Any]], Stage]:
+    """An asset that returns a `reports.parts.Section`, placed in the report by `order`."""
+    return lambda compute: as_stage(compute, "report", section_order=order)
+
+
+def as_stage(compute: Callable[..., Any], group: str, **options: Any) -> Stage:
+    """A parameter typed as a settings section, `EditionMonth` or `TaskRunner` gets that. Any other names an
+    upstream asset, which is optional if its type allows None."""
+    hints = typing.get_type_hints(compute)
+    inputs, sections = {}, {}
+    for name in inspect.signature(compute).parameters:
+        hint = hints.get(name)
+        if hint is EditionMonth:
+            options["month_parameter"] = name
+        elif hint is TaskRunner:
+            options["tasks_parameter"] = name
+        elif isinstance(hint, type) and issubclass(hint, Section):
+            sections[name] = hint
+        else:
+            inputs[name] = type(None) in typing.get_args(hint)
+    return Stage(compute.__name__, group, inspect.getdoc(compute) or "", compute, inputs, sections, **options)

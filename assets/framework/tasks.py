@@ -1,0 +1,84 @@
+"""Runs independent tasks here or on a Dask cluster. Tasks only compute: they never touch the home."""
+
+import time
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from assets.framework.code_version import project_version
+from assets.settings.common import ComputeSettings
+from warehouse.errors import InputError
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+_QUEUED_PER_WORKER = 2
+
+
+@dataclass(frozen=True)
+class TaskRunner:
+    settings: ComputeSettings | None = None
+
+    @property
+    def is_distributed(self) -> bool:
+        return bool(self.settings and self.settings.scheduler)
+
+    def map(self, task: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
+        """Results in the order of `items`, which are drawn only as they are needed. Both must be picklable."""
+        if self.settings is None or not self.is_distributed:
+            yield from (task(item) for item in items)
+            return
+        with _client(self.settings) as client:
+            running: deque[Any] = deque()
+            for item in items:
+                # Sent with the task rather than scattered, so that the scheduler can redo a lost worker's share.
+                running.append(client.submit(_Call(task, item, project_version()), pure=False))
+                if len(running) > _QUEUED_PER_WORKER * max(1, len(client.nthreads())):
+                    yield _await(client, running.popleft(), self.settings)
+            while running:
+                yield _await(client, running.popleft(), self.settings)
+
+
+@dataclass(frozen=True)
+class _Call:
+    task: Callable[[Any], Any]
+    item: Any
+    version: str
+
+    def __call__(self) -> Any:
+        from assets.framework.numerics import reproducible_numerics
+
+        if project_version() != self.version:
+            raise InputError("A Dask worker has other versions of zarisk or its libraries. Install the same on all.")
+        with reproducible_numerics():
+            return self.task(self.item)
+
+
+@contextmanager
+def _client(settings: ComputeSettings) -> Iterator[Any]:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError('compute.scheduler is set, but Dask is not installed: pip install ".[dask]".') from None
+    try:
+        client = Client(settings.scheduler, timeout=settings.scheduler_wait_seconds, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"compute.scheduler: no Dask scheduler answers at {settings.scheduler} ({error}).") from None
+    with client:
+        yield client
+
+
+def _await(client: Any, future: Any, settings: ComputeSettings) -> Any:
+    last_seen_worker = time.monotonic()
+    while True:
+        try:
+            return future.result(timeout=1)
+        except TimeoutError:
+            if future.done() and future.status == "error":
+                raise
+            if client.nthreads():
+                last_seen_worker = time.monotonic()
+            elif time.monotonic() - last_seen_worker > settings.scheduler_wait_seconds:
+                raise InputError(f"compute.scheduler: {settings.scheduler} has no workers.") from None

@@ -1,0 +1,35 @@
+"""`zarisk ingest`."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from pipelines.commands.common import HomeOption, JsonOption, print_json, say
+from warehouse.home import Home
+
+
+def command(
+    paths: Annotated[list[Path], typer.Argument(help="Files, folders and zips.")],
+    vintage: Annotated[
+        str | None, typer.Option(metavar="YYYY-MM", help="The release that the files belong to, if not in their names.")
+    ] = None,
+    series: Annotated[str | None, typer.Option(metavar="ID", help="The series in a file that does not name it.")] = None,
+    home: HomeOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Store files, folders and zips. If one cannot be read, none is stored."""
+    from pipelines.environment import prepare_home
+    from warehouse.ingest import ingest
+    from warehouse.readers import ReadOptions
+
+    located = Home.locate(home)
+    result = ingest(located, paths, vintage, ReadOptions(series=series), say)
+    prepare_home(located)
+    for note in result.notes:
+        say(note)
+    if as_json:
+        print_json(asdict(result))
+    else:
+        print(f"{result.added:,} observations added and {result.revised:,} revised, from {len(result.files)} file(s).")

@@ -1,0 +1,30 @@
+"""`zarisk query`."""
+
+import csv
+import sys
+from typing import Annotated
+
+import typer
+
+from pipelines.commands.common import HomeOption, JsonOption, print_json, say
+from warehouse.home import Home
+
+
+def command(
+    sql: Annotated[str, typer.Argument(help="One SELECT statement, in DuckDB's dialect.")],
+    home: HomeOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Run read-only SQL on the warehouse and print CSV."""
+    from reports.export import as_spreadsheet_text
+    from warehouse.store.query import run_query
+
+    with run_query(Home.locate(home), sql) as answer:
+        if answer.synthetic:
+            say("Synthetic demonstration data: these figures do not describe South Africa.")
+        if as_json:
+            print_json([dict(zip(answer.columns, row, strict=True)) for row in answer.rows])
+            return
+        writer = csv.writer(sys.stdout, lineterminator="\n")
+        writer.writerow(answer.columns)
+        writer.writerows([as_spreadsheet_text(v) if isinstance(v, str) else v for v in row] for row in answer.rows)

@@ -1,0 +1,1 @@
+"""Dagster resources, jobs, the schedule and the sensors."""

@@ -1,0 +1,151 @@
+"""Reads zarisk.toml and `--set` overrides, and writes the file with its defaults explained."""
+
+import codecs
+import difflib
+import json
+import re
+import textwrap
+import tomllib
+import typing
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from pydantic import BaseModel, ValidationError
+
+from assets.settings.base import Section, Settings, section_types
+from warehouse.errors import InputError
+from warehouse.files import write_atomically
+from warehouse.home import Home
+
+_PREAMBLE = """\
+# zarisk settings. Each line shows a default; remove its leading "# " to change it.
+# For one run only: zarisk refresh --set section.key=value
+"""
+
+
+def load_settings(home: Home, overrides: Sequence[str] = ()) -> Settings:
+    tables = _read_file(home)
+    settings = settings_from(tables, str(home.settings_file))
+    for override in overrides:
+        _apply(tables, override)
+    return settings_from(tables, "--set") if overrides else settings
+
+
+def settings_from(tables: Mapping[str, Any], source: str) -> Settings:
+    kinds = section_types()
+    for name, table in tables.items():
+        if name not in kinds or not isinstance(table, dict):
+            keys = [f"{section}.{key}" for section, kind in kinds.items() for key in kind.model_fields]
+            owners = [key for key in keys if key.endswith(f".{name}")]
+            raise InputError(f"{source}: [{name}] is not a section. {_nearest(name, owners or kinds)}")
+    return Settings({name: _validate(kind, tables.get(name, {}), source) for name, kind in kinds.items()})
+
+
+def write_default_settings(home: Home) -> None:
+    if not home.settings_file.exists():
+        write_atomically(home.settings_file, default_settings_text().encode())
+
+
+def default_settings_text() -> str:
+    lines = [_PREAMBLE]
+    for name, kind in section_types().items():
+        defaults = kind().model_dump(mode="json")
+        lines += [f"[{name}]", *_comment((kind.__doc__ or "").strip().split("\n\n")[0]), ""]
+        for key, field in kind.model_fields.items():
+            lines += _comment(field.description or "")
+            unset = defaults[key] is None
+            lines += [f"## {key} is not set." if unset else f"# {key} = {toml_value(defaults[key])}", ""]
+    return "\n".join(lines)
+
+
+def toml_value(value: Any) -> str:
+    if isinstance(value, dict):
+        keys = {key: key if re.fullmatch(r"[\w-]+", key, re.ASCII) else json.dumps(key) for key in value}
+        pairs = [f"{keys[key]} = {toml_value(item)}" for key, item in value.items() if item is not None]
+        return f"{{ {', '.join(pairs)} }}" if pairs else "{}"
+    if isinstance(value, list):
+        return f"[{', '.join(map(toml_value, value))}]"
+    return json.dumps(value, ensure_ascii=False)
+
+
+def parse_value(text: str) -> Any:
+    """A TOML value; anything else is text, so that a word needs no quotes on the command line."""
+    try:
+        return tomllib.loads(f"value = {text}")["value"]
+    except tomllib.TOMLDecodeError:
+        return text.strip()
+
+
+def _comment(text: str) -> list[str]:
+    return [f"## {line}" for line in textwrap.wrap(" ".join(text.split()), 110)]
+
+
+def _read_file(home: Home) -> dict[str, Any]:
+    if not home.settings_file.exists():
+        return {}
+    content = home.settings_file.read_bytes()
+    is_utf16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    try:
+        text = content.decode("utf-16" if is_utf16 else "utf-8-sig")
+    except UnicodeDecodeError:
+        text = content.decode("cp1252", errors="replace")
+    try:
+        return tomllib.loads(re.sub(r"\r\n?", "\n", text))
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(
+            f"{home.settings_file} is not valid TOML: {error}. Text needs straight quotes, and decimals a point."
+        ) from None
+
+
+def _apply(tables: dict[str, Any], override: str) -> None:
+    path, equals, text = override.partition("=")
+    *parents, key = path.strip().split(".")
+    if not equals or not parents:
+        raise InputError(f"--set takes section.key=value, not {override!r}.")
+    kind = section_types().get(parents[0])
+    table, defaults = tables, {parents[0]: kind().model_dump(mode="json")} if kind else {}
+    for depth, parent in enumerate(parents):
+        defaults = defaults.get(parent) if isinstance(defaults.get(parent), dict) else {}
+        # Setting one entry of a table keeps its other entries.
+        table = table.setdefault(parent, dict(defaults) if depth else {})
+        if not isinstance(table, dict):
+            raise InputError(f"--set {path}: {parent} is a single value and has no {key}.")
+    table[key] = parse_value(text)
+
+
+def _validate(kind: type[Section], table: dict[str, Any], source: str) -> Section:
+    try:
+        section = kind.model_validate(table)
+    except ValidationError as invalid:
+        errors = invalid.errors()
+        # A union reports a fault for each of its members; a misspelt word is the likeliest.
+        error = next((e for e in errors if e["type"] in ("extra_forbidden", "literal_error")), errors[0])
+        place = [str(part) for part in error["loc"] if re.fullmatch(r"\w+", str(part))]
+        name = ".".join([kind.section, *place])
+        if error["type"] == "extra_forbidden":
+            raise InputError(f"{source}: {name} is not a setting. {_nearest(place[-1], _keys(kind, place))}") from None
+        cause = error["msg"].removeprefix("Value error, ").rstrip(".")
+        choices = re.findall(r"'([^']*)'", str(error.get("ctx", {}).get("expected", "")))
+        given = f" = {error['input']!r}" if place else ""
+        advice = _nearest(str(error["input"]), choices) if choices else ""
+        raise InputError(f"{source}: {name}{given} is refused. {cause}. {advice}".strip()) from None
+    for key, value in table.items():
+        if isinstance(value, bool) and not isinstance(getattr(section, key), bool):
+            raise InputError(f"{source}: {kind.section}.{key} takes a number, not {toml_value(value)}.")
+    return section
+
+
+def _keys(kind: type[BaseModel], place: list[str]) -> list[str]:
+    for key in place[:-1]:
+        waiting = [kind.model_fields[key].annotation] if key in kind.model_fields else []
+        while waiting:
+            annotation = waiting.pop()
+            if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+                kind = annotation
+            waiting += typing.get_args(annotation)
+    return list(kind.model_fields)
+
+
+def _nearest(name: str, valid: Iterable[str]) -> str:
+    closest = difflib.get_close_matches(name.lower(), list(valid), n=1, cutoff=0)
+    return f"The nearest valid one is {closest[0]}." if closest else ""
