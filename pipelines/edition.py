@@ -33,7 +33,8 @@ class Edition:
 def edition_name(run: Run, inputs: Inputs) -> str:
     """The same data, settings and code always give the same name."""
     keys = [run.outcome(name).key for name in graph()]
-    return f"{inputs.holdings.releases[-1]}-{digest(keys, run.settings.assumptions(), inputs.as_of, project_version())[:8]}"
+    content = digest(keys, run.settings.assumptions(), inputs.as_of, project_version())
+    return f"{inputs.holdings.releases[-1]}-{content[:8]}"
 
 
 def report_path(home: Home, edition: str) -> Path:

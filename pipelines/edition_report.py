@@ -19,7 +19,9 @@ _FIRST_PAGE_ORDER = (
 )  # fmt: skip
 
 
-def edition_report(run: Run, inputs: Inputs, manifest: Manifest) -> tuple[EditionReport, list[tuple[str, pd.DataFrame]]]:
+def edition_report(
+    run: Run, inputs: Inputs, manifest: Manifest
+) -> tuple[EditionReport, list[tuple[str, pd.DataFrame]]]:
     """The report's content, and the rows for each public view."""
     outcomes = {name: run.outcome(name) for name in graph()}
     done = [node for node in graph().values() if isinstance(node, Stage) and outcomes[node.name].status == "done"]

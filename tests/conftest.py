@@ -2,6 +2,14 @@ from pathlib import Path
 
 import pytest
 
+from assets.framework.run import Run
+from pipelines.demo import fill_demo_home
+from pipelines.environment import prepare_process
+from warehouse.home import Home
+from warehouse.ingest import ingest
+
+prepare_process()
+
 SHARED_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 
 
@@ -10,3 +18,31 @@ def shared_data():
     if not SHARED_DATA.is_dir():
         pytest.skip("needs the publishers' data in ../shared/data, which the project may not ship")
     return SHARED_DATA
+
+
+@pytest.fixture(scope="session")
+def demo_home(tmp_path_factory):
+    """The synthetic economy, ingested. Shared by all tests: copy it before ingesting into it."""
+    home = Home(tmp_path_factory.mktemp("demo"))
+    fill_demo_home(home)
+    return home
+
+
+@pytest.fixture(scope="session")
+def demo_run(demo_home):
+    """`demo_run.value("asset")` computes an asset, and what it reads, with the default settings."""
+    return Run.of_home(demo_home)
+
+
+@pytest.fixture(scope="session")
+def real_home(shared_data, tmp_path_factory):
+    """The December 2025 Bulletin with all other real data. Shared by all tests: copy it before ingesting into it."""
+    home = Home(tmp_path_factory.mktemp("real"))
+    folders = [shared_data / name for name in ("market", "forecasts", "banks", "crises")]
+    ingest(home, [shared_data / "bulletin/releases/qb_2025-12.parquet", *folders])
+    return home
+
+
+@pytest.fixture(scope="session")
+def real_run(real_home):
+    return Run.of_home(real_home)

@@ -41,7 +41,7 @@ def unused_series_note(name: str, codes: list[str]) -> str | None:
     """A file of which no model reads anything is usually a misnamed series."""
     if not codes or any(catalogue.declaration(code) or code.startswith(PLAN_PREFIXES) for code in codes):
         return None
-    nearest = difflib.get_close_matches(codes[0].upper(), list(catalogue.series_by_code()), n=1)
+    nearest = difflib.get_close_matches(codes[0].upper(), list(catalogue.series_by_code()), n=1, cutoff=0.75)
     hint = f" Did you mean {nearest[0]}?" if nearest else ""
     return f"{name}: stored, but no model reads {codes[0]}{' or its other series' if codes[1:] else ''}.{hint}"
 

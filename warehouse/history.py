@@ -27,9 +27,7 @@ class History:
     from_today: bool = False
 
 
-def series_history(
-    spec: Series, changes: dict[str, pd.DataFrame], releases: dict[str, list[str]]
-) -> History | None:
+def series_history(spec: Series, changes: dict[str, pd.DataFrame], releases: dict[str, list[str]]) -> History | None:
     """`changes` holds, by code, rows of period, value, rank, stamped and from_today, sorted by rank and period."""
     held = [_code_history(spec, code, changes[code], releases.get(code, [])) for code in spec.codes if code in changes]
     held = [history for history in held if len(history.values)]

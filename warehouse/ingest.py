@@ -69,7 +69,9 @@ def forget(home: Home, prefix: str) -> list[str]:
     if not f"{prefix}.".startswith(PLAN_PREFIXES):
         raise InputError(f"Only your own forecast, scenario or balance_sheet series can be forgotten, not {prefix!r}.")
     with writing(home) as connection:
-        query = "SELECT DISTINCT series FROM observations WHERE series = $1 OR starts_with(series, $1 || '.') ORDER BY 1"
+        query = (
+            "SELECT DISTINCT series FROM observations WHERE series = $1 OR starts_with(series, $1 || '.') ORDER BY 1"
+        )
         codes = [code for (code,) in connection.execute(query, [prefix]).fetchall()]
         if not codes:
             raise InputError(f"Nothing is held under {prefix!r}.")
@@ -191,6 +193,7 @@ class _Writer:
             self._connection.execute(
                 """INSERT INTO store.files
                    SELECT (SELECT coalesce(max(sequence), 0) + 1 FROM store.files), $1, $2, $3, $4::VARCHAR, $5
-                   WHERE NOT EXISTS (FROM store.files WHERE sha256 = $1 AND release IS NOT DISTINCT FROM $4::VARCHAR)""",
+                   WHERE NOT EXISTS (FROM store.files WHERE sha256 = $1 AND release IS NOT DISTINCT FROM $4::VARCHAR)
+                """,
                 [sha256, name, archived_as, release, now()],
             )

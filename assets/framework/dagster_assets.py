@@ -96,7 +96,11 @@ def _asset(node: Node) -> dg.AssetsDefinition:
     )
 
     @dg.multi_asset(
-        name=node.name, specs=[spec], check_specs=_check_specs(node), can_subset=True, required_resource_keys={"refresh"}
+        name=node.name,
+        specs=[spec],
+        check_specs=_check_specs(node),
+        can_subset=True,
+        required_resource_keys={"refresh"},
     )
     def step(context: dg.AssetExecutionContext) -> Iterator[Any]:
         run: Run = context.resources.refresh.run

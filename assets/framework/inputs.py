@@ -23,12 +23,16 @@ class Inputs:
 
     def __init__(self, home: Home, as_of: str | None) -> None:
         self.home, self.as_of = home, as_of
-        self.today = as_of or this_month()
 
     @cached_property
     def holdings(self) -> Holdings:
         with reading(self.home) as connection:
             return read_holdings(connection, self.as_of or END_OF_TIME)
+
+    @cached_property
+    def today(self) -> str:
+        """The month against which ages are judged. The invented economy stops at its last release."""
+        return self.as_of or (max(self.holdings.releases) if self.holdings.synthetic else this_month())
 
     @property
     def edition_month(self) -> str:
@@ -44,7 +48,9 @@ class Inputs:
         if isinstance(node, Saved):
             if node.name not in self.holdings.saved:
                 return Outcome("skipped", key, reason=node.when_absent)
-            return Outcome("done", key, results.put_value(encode(saved.load(self.home, self.holdings.saved[node.name]))))
+            return Outcome(
+                "done", key, results.put_value(encode(saved.load(self.home, self.holdings.saved[node.name])))
+            )
         with reading(self.home) as connection:
             assembled = assemble(connection, node, self.as_of or END_OF_TIME)
         block = assembled.block

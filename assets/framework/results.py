@@ -43,7 +43,9 @@ class Results:
             return self._outcomes.get(key)
         try:
             stored = json.loads((self._folder / "keys" / f"{key}.json").read_bytes())
-            stored["findings"] = tuple(Finding(f["check"], f["severity"], tuple(f["problems"])) for f in stored["findings"])
+            stored["findings"] = tuple(
+                Finding(f["check"], f["severity"], tuple(f["problems"])) for f in stored["findings"]
+            )
             stored["headlines"] = tuple(Headline(**headline) for headline in stored["headlines"])
             outcome = Outcome(**stored)
         except (FileNotFoundError, ValueError, KeyError, TypeError):

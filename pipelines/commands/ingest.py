@@ -15,7 +15,9 @@ def command(
     vintage: Annotated[
         str | None, typer.Option(metavar="YYYY-MM", help="The release that the files belong to, if not in their names.")
     ] = None,
-    series: Annotated[str | None, typer.Option(metavar="ID", help="The series in a file that does not name it.")] = None,
+    series: Annotated[
+        str | None, typer.Option(metavar="ID", help="The series in a file that does not name it.")
+    ] = None,
     home: HomeOption = None,
     as_json: JsonOption = False,
 ) -> None:

@@ -16,7 +16,7 @@ def command(
     as_json: JsonOption = False,
 ) -> None:
     """Run read-only SQL on the warehouse and print CSV."""
-    from reports.export import as_spreadsheet_text
+    from reports.export import looks_like_formula
     from warehouse.store.query import run_query
 
     with run_query(Home.locate(home), sql) as answer:
@@ -27,4 +27,6 @@ def command(
             return
         writer = csv.writer(sys.stdout, lineterminator="\n")
         writer.writerow(answer.columns)
-        writer.writerows([as_spreadsheet_text(v) if isinstance(v, str) else v for v in row] for row in answer.rows)
+        writer.writerows(
+            [f"'{v}" if isinstance(v, str) and looks_like_formula(v) else v for v in row] for row in answer.rows
+        )

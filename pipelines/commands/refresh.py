@@ -43,7 +43,9 @@ def show(result: "Refreshed", as_json: bool) -> None:
             print("Synthetic demonstration data: these figures do not describe South Africa.")
         for headline in () if result.failed else result.headlines:
             print(f"- {headline['sentence']}")
-        counts = {state: len(getattr(result, state)) for state in ("computed", "reused", "skipped", "failed", "blocked")}
+        counts = {
+            state: len(getattr(result, state)) for state in ("computed", "reused", "skipped", "failed", "blocked")
+        }
         print(", ".join(f"{count} {state}" for state, count in counts.items() if count) + ".")
         unchanged = "No edition was made; the last finished one, if any, still stands."
         print(f"Edition {result.edition}: {result.report}" if result.edition else unchanged)

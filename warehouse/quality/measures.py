@@ -216,4 +216,6 @@ def _sums(identity: AddsUp, assembled: Assembled) -> Iterator[Measure]:
 
 def _own_values(assembled: Assembled, name: str) -> pd.Series:
     values, span = assembled.block.series[name], assembled.histories[name].own_span
-    return values if span is None else values[(values.index.start_time >= span[0]) & (values.index.start_time <= span[1])]
+    return (
+        values if span is None else values[(values.index.start_time >= span[0]) & (values.index.start_time <= span[1])]
+    )

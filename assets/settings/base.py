@@ -1,0 +1,56 @@
+"""A section of the settings, and the set of all sections."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, ClassVar, TypeVar, cast
+
+from pydantic import BaseModel, ConfigDict
+
+from warehouse.discovery import modules_of
+
+
+class Strict(BaseModel):
+    """For a table nested inside a section."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+
+class Section(Strict):
+    """One `[table]` of zarisk.toml. An asset is recomputed when anything in a section that it takes changes."""
+
+    section: ClassVar[str]
+    is_assumption: ClassVar[bool] = True
+    """False for what cannot change a result, such as addresses. It stays out of editions and reports."""
+
+
+SectionT = TypeVar("SectionT", bound=Section)
+
+
+@cache
+def section_types() -> dict[str, type[Section]]:
+    declared = [value for module in modules_of("assets.settings") for value in vars(module).values()]
+    found = {v for v in declared if isinstance(v, type) and issubclass(v, Section) and "section" in vars(v)}
+    by_name = {kind.section: kind for kind in sorted(found, key=lambda kind: (kind.__module__, kind.section))}
+    if len(by_name) < len(found):
+        raise TypeError("two settings classes have the same section name")
+    return by_name
+
+
+@dataclass(frozen=True)
+class Settings:
+    sections: Mapping[str, Section]
+
+    @classmethod
+    def defaults(cls) -> "Settings":
+        return cls({name: kind() for name, kind in section_types().items()})
+
+    def __getitem__(self, kind: type[SectionT]) -> SectionT:
+        return cast(SectionT, self.sections[kind.section])
+
+    def replacing(self, *sections: Section) -> "Settings":
+        return Settings({**self.sections, **{section.section: section for section in sections}})
+
+    def assumptions(self) -> dict[str, dict[str, Any]]:
+        return {n: json.loads(s.model_dump_json()) for n, s in self.sections.items() if s.is_assumption}
