@@ -1,0 +1,1 @@
+"""A perturbation solver for models whose equations are written as text."""
