@@ -4,7 +4,10 @@ Numbers such as A.2.8 are the paper's equations; first-order conditions stand un
 Suffixes: P patient households, I impatient households, E entrepreneurs. Rates are net and quarterly.
 """
 
+import math
+
 from models.dsge.solver.model import Model
+from models.dsge.solver.priors import Prior
 
 _EQUATIONS = """
 M_P = beta_P * lam_P / lam_P[-1]
@@ -153,3 +156,18 @@ GERALI_VARIANT = Model(
         **dict(phi_nu=0.0, rho_decided=0.0),
     },
 )
+
+# Table 12
+PRIORS = {
+    "kappa_p": Prior("gamma", 50, 10),
+    "kappa_w": Prior("gamma", 25, 10),
+    **dict.fromkeys(["kappa_ik", "kappa_ih"], Prior("gamma", 5, 3)),
+    **dict.fromkeys(["kappa_d", "kappa_bE", "kappa_bI"], Prior("gamma", 5, 2)),
+    "kappa_kb": Prior("gamma", 15, 3),
+    "phi_pi": Prior("gamma", 2, 0.1),
+    "phi_y": Prior("normal", 0, 0.225),
+    "phi_r": Prior("beta", 0.5, 0.15),
+    **dict.fromkeys(["iota_p", "iota_w"], Prior("beta", 0.5, 0.225)),
+    **{f"rho_{name}": Prior("beta", 0.5, 0.15) for name in ("z", "a", "h", "d", "bI", "bE", "k", "ik", "ih", "nu")},
+    **{f"sd_{shock}": Prior("inverse_gamma", 0.03, math.inf) for shock in GERALI_VARIANT.shocks if shock != "e_buffer"},
+}

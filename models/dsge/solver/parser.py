@@ -45,7 +45,9 @@ class Equations:
         try:
             match statement:
                 case ast.Assign(targets=[ast.Name(name)], value=value):
-                    if any(name in names for names in (self.variables, self.shocks, self.parameters, self._definitions)):
+                    if any(
+                        name in names for names in (self.variables, self.shocks, self.parameters, self._definitions)
+                    ):
                         raise ValueError(f"{name} already has a meaning; an equation is written with ==")
                     self._definitions[name] = value
                 case ast.Expr(ast.Compare(left=left, ops=[ast.Eq()], comparators=[right])):
@@ -81,7 +83,9 @@ class Equations:
                 return self.graph.apply(name, self._term(operand, date, arguments))
             case ast.Call(ast.Name(name), given) if isinstance(function := self._definitions.get(name), ast.Lambda):
                 pairs = zip(function.args.args, given, strict=True)
-                return self._term(function.body, date, {a.arg: self._term(value, date, arguments) for a, value in pairs})
+                return self._term(
+                    function.body, date, {a.arg: self._term(value, date, arguments) for a, value in pairs}
+                )
         raise ValueError(f"cannot read `{ast.unparse(node)}`")
 
     def _named(self, name: str, date: int | None) -> Term:
