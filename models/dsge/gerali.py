@@ -3,6 +3,7 @@
 Timing and posterior medians are those of the Macroeconomic Model Data Base's EA_GNSS10. Suffixes: P patient
 households, I impatient households, E entrepreneurs. Interest rates are net and quarterly; inflation is gross.
 """
+# ruff: noqa: C408  (name=value reads like a calibration table)
 
 from models.dsge.solver.model import Model
 

@@ -3,6 +3,7 @@
 Numbers such as A.2.8 are the paper's equations; first-order conditions stand under the problem that they solve.
 Suffixes: P patient households, I impatient households, E entrepreneurs. Rates are net and quarterly.
 """
+# ruff: noqa: C408  (name=value reads like a calibration table)
 
 import math
 

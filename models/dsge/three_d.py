@@ -3,6 +3,7 @@
 Suffixes: s savers, m mortgagors, e entrepreneurs, b bankers, H mortgage banks, F corporate banks. Stocks dated t are
 chosen at t, and contract rates dated t are paid at t + 1. The goods market is left to clear by Walras's law.
 """
+# ruff: noqa: C408  (name=value reads like a calibration table)
 
 from models.dsge.solver.model import Model
 

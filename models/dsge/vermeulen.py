@@ -2,6 +2,7 @@
 
 Variables are per cent deviations from the steady state. Rates and inflation are quarterly.
 """
+# ruff: noqa: C408  (name=value reads like a calibration table)
 
 from models.dsge.solver.model import Model
 

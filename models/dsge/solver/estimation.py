@@ -19,7 +19,7 @@ _CONVERGED_BELOW = 1.1
 
 @dataclass(frozen=True)
 class Posterior:
-    """`table` has a row a parameter: its prior, mode, mean, sd, 5th and 95th percentiles, split R̂ and effective draws."""
+    """`table` has a row a parameter: prior, mode, mean, sd, 5th and 95th percentiles, R̂ and effective draws."""
 
     table: pd.DataFrame
     log_posterior_at_mode: float

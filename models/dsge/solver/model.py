@@ -159,6 +159,9 @@ class Model:
             return None
         size = len(point)
         summed = jacobian[:, : 3 * size].reshape(size, 3, size).sum(axis=1) + jacobian[:, -size:]
+        # A random walk's equation holds at any level, so its variable is held where it starts.
+        vacuous = ~summed.any(axis=1)
+        summed[vacuous] = jacobian[vacuous, :size]
         return (residuals, summed) if np.isfinite(residuals).all() and np.isfinite(summed).all() else None
 
     def _newton(self, point: np.ndarray, parameters: np.ndarray) -> np.ndarray | None:
@@ -170,8 +173,8 @@ class Model:
                 return point
             try:
                 step = np.linalg.solve(jacobian, -residuals)
-            except np.linalg.LinAlgError:  # a unit root leaves one level free: move it no further than needed
-                step = np.linalg.lstsq(jacobian, -residuals)[0]
+            except np.linalg.LinAlgError:
+                return None
             # A positive quantity falls by at most half in one step, which keeps Newton on the branch it started on.
             largest_fall = np.max(-step / np.where(point > 1e-4, point, np.inf) * self._is_positive, initial=0.0)
             point = point + step * (0.5 / max(largest_fall, 0.5))

@@ -54,6 +54,8 @@ class Equations:
                     self._add(self._term(left, 0, {}), self._term(right, 0, {}), ast.unparse(statement))
                 case _:
                     raise ValueError("this is neither an equation (==) nor an abbreviation (=)")
+        except RecursionError:
+            raise ValueError(f"line {statement.lineno} uses an abbreviation defined in terms of itself") from None
         except ValueError as error:
             raise ValueError(f"line {statement.lineno}, `{ast.unparse(statement)}`: {error}") from None
 

@@ -5,7 +5,7 @@ refresh differentiate its models afresh; `benchmarks/dsge.py` times it against S
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 # A number, or the name under which the graph holds a symbol or an operation.
 Term = float | str
@@ -91,6 +91,18 @@ class Graph:
             case "normpdf", _:
                 return apply("-", 0.0, apply("*", first, term))
         raise ValueError(f"{operator} has no derivative")
+
+    def text(self, term: Term, names: Mapping[str, str]) -> str:
+        """The expression written out with `names` for its symbols, for another program to read."""
+        if not isinstance(term, str):
+            return f"({term})"
+        if term in names:
+            return names[term]
+        operator, operands = self._operations[term]
+        parts = [self.text(operand, names) for operand in operands]
+        if operator in FUNCTIONS:
+            return f"{operator}({parts[0]})"
+        return f"({parts[0]} {operator.replace('pow', '^')} {parts[1]})"
 
     def compile(self, symbols: Sequence[str], outputs: Sequence[Term]) -> Compiled:
         """A function from the symbols' values to the outputs' values. It raises where an operation is undefined."""
