@@ -53,10 +53,8 @@ def _as_text(value: object) -> object:
     return f"'{value}" if isinstance(value, str) and looks_like_formula(value) else value
 
 
-def write_table(frame: pd.DataFrame, path: Path, *, synthetic: bool = False) -> Path:
-    """Writes CSV or Parquet, by the file's suffix. Demonstration results get a `synthetic` column that says so."""
-    if synthetic:
-        frame = frame.assign(synthetic=True)
+def write_table(frame: pd.DataFrame, path: Path) -> Path:
+    """Writes CSV or Parquet, by the file's suffix."""
     suffix = path.suffix.lower()
     if suffix not in (".csv", ".parquet"):
         raise ValueError(f"Cannot export to {path}: the name must end in .csv or .parquet")
@@ -65,5 +63,7 @@ def write_table(frame: pd.DataFrame, path: Path, *, synthetic: bool = False) -> 
             # Excel reads CSV as UTF-8 only after a byte order mark.
             draft.write_bytes(csv_text(frame).encode("utf-8-sig"))
         else:
-            flatten(frame).to_parquet(draft, index=False)
+            flat = flatten(frame)
+            flat.attrs = frame.attrs  # the description and units
+            flat.to_parquet(draft, index=False)
     return path

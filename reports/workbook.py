@@ -46,7 +46,9 @@ _FORMATS: dict[str, dict[str, object]] = {
 
 def write_workbook(report: EditionReport, path: Path) -> Path:
     subjects: dict[str, list[ResultTable]] = {}
-    for table in (_headlines(report), *report.tables, *_record(report)):
+    # The headlines get a fuller table than the exported one, with their changes and sentences.
+    results = [table for table in report.tables if table.name != "headlines"]
+    for table in (_headlines(report), *results, *_record(report)):
         subjects.setdefault(table.subject, []).append(table)
     with replacing(path) as draft, xlsxwriter.Workbook(draft, {"in_memory": True}) as book:
         created = pd.Timestamp(report.created).to_pydatetime().replace(tzinfo=None)

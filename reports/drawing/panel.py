@@ -155,7 +155,9 @@ def _index_ticks(plot: Plot, axes: _Axes, size: float) -> tuple[list[Tick], floa
     """The ticks along the bottom, and the width that each label may take."""
     length, names = axes.box.right - axes.box.left, plot.axis.categories
     if not names:
-        places = np.concatenate([mark.x for mark in plot.marks if not isinstance(mark, Bars | Figures)] or [np.empty(0)])
+        places = np.concatenate(
+            [mark.x for mark in plot.marks if not isinstance(mark, Bars | Figures)] or [np.empty(0)]
+        )
         if centres := [mark.x for mark in plot.marks if isinstance(mark, Bars)]:
             places = np.append(places, np.mean(centres, axis=0))
         whole = np.allclose(places, np.round(places), rtol=0, atol=1e-6)

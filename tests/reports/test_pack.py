@@ -41,8 +41,6 @@ def test_every_output_of_a_demonstration_says_so(report_named, tmp_path):
             assert SYNTHETIC_NOTICE in image.info["Description"]
             assert (np.asarray(image)[:70] == (0x9C, 0x32, 0x00)).all(axis=2).any()
     assert {sheet["A2"].value for sheet in openpyxl.load_workbook(page.parent / "workbook.xlsx")} == {SYNTHETIC_NOTICE}
-    exported = write_table(pd.DataFrame({"value": [1.0]}), tmp_path / "table.csv", synthetic=True)
-    assert pd.read_csv(exported).to_dict("list") == {"value": [1.0], "synthetic": [True]}
 
 
 def test_an_edition_with_no_results_still_gets_a_pack_and_loses_earlier_charts(report_named, tmp_path):
