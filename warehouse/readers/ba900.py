@@ -63,7 +63,7 @@ def read_ba900_table(grid: Grid, options: ReadOptions) -> Reading | None:
         elif snake(item) == "item_number":
             headings = [text(cell) for cell in row[2:]]
             width, total_column = len(headings) - headings.count(""), _total_column(headings)
-        elif re.fullmatch("[0-9]+", item):
+        elif re.fullmatch("[0-9]{1,3}", item):
             if any(cell != "" for cell in row[2 + width :]):
                 raise grid.error(f"item {item} has more values than its table has columns", index)
             entries += [

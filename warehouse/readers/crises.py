@@ -31,9 +31,10 @@ def read_crises(grid: Grid, options: ReadOptions) -> Reading | None:
     ]
     check_widths(grid, header, rows)
     years: dict[tuple[str, int], float] = {}
+    spellings: dict[str, str] = {}
     for index in rows:
         row = grid.rows[index]
-        series = f"CRISIS.{text(row[country])}"
+        series = "CRISIS." + spellings.setdefault(snake(row[country]), text(row[country]))
         if fault := "the crisis has no country" if row[country] == "" else names.fault(series):
             raise grid.error(fault, index, country)
         first = _year(grid, index, start)

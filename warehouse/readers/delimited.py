@@ -32,7 +32,8 @@ def decode(name: str, data: bytes, encoding: str | None) -> tuple[str, list[str]
         try:
             content = data.decode(encoding or "utf-8")
         except UnicodeDecodeError:
-            if encoding:
+            # Accents that are valid UTF-8 elsewhere mean a damaged UTF-8 file, not another encoding.
+            if encoding or not data.decode("utf-8", errors="ignore").isascii():
                 raise
             content = data.decode("cp1252")
             if word := re.search(r"\w{0,30}[^\W\x00-\x7f]\w{0,30}", content):

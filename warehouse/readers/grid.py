@@ -16,6 +16,7 @@ Row = list[Cell]
 # How far down a header may be.
 TITLE_ROWS = 100
 
+_NOTES = 20
 _INVISIBLE = dict.fromkeys([0xAD, 0x200B, 0x200C, 0x200D, 0x200E, 0x200F, 0x202A, 0x202C, 0x2060, 0xFEFF])
 
 
@@ -53,7 +54,9 @@ class Grid:
         return InputError(f"{self.place(row, column)}: {cause}")
 
     def note(self, text: str, row: int | None = None, column: int | None = None) -> None:
-        self.notes.append(f"{self.place(row, column)}: {text}")
+        note = f"{self.place(row, column)}: {text}"
+        if len(self.notes) < _NOTES and note not in self.notes:
+            self.notes.append(note)
 
 
 def letters(column: int) -> str:

@@ -44,7 +44,7 @@ def find_layout(grid: Grid, *, is_matrix: bool) -> Layout | None:
 
 
 def _holds_number(row: Row) -> bool:
-    return any(map(is_number, row[1:]))
+    return any(map(is_number, row[1:])) or (is_number(row[0]) and not is_period(row[0]))
 
 
 def _is_label(cell: Cell) -> bool:
@@ -76,8 +76,12 @@ def _first_period_across(row: Row, below: list[Row]) -> int | None:
         return None
     if any(is_number(cell) and not is_period(cell) for cell in row):
         return None
-    has_heading = any(role(cell) for cell in labels)
-    if not any(labels) and not any(_is_label(cell) for cell in below[-1][:first] + below[0][:first]):
+    has_heading = any(role(cell) for cell in labels) or any(role(cell) in _UNDATED_ROLES for cell in row)
+    if (
+        not has_heading
+        and not any(labels)
+        and not any(_is_label(cell) for cell in below[-1][:first] + below[0][:first])
+    ):
         return _bare_periods_across(row, below, columns)
     # In a row of data without a header, a value such as 2010 or 45000 looks like a period too.
     kinds = [frozenset(readings(row[at])) for at in columns]

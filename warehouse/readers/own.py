@@ -1,7 +1,7 @@
 """Users' own tables: plain series, forecasts, scenarios, an opening balance sheet, bank inputs and exposures."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import PurePosixPath
 
@@ -20,6 +20,10 @@ from warehouse.readers.units import units_in_a_billion, without_unit
 
 _NAMED_KIND = re.compile(
     r"(?:opening[\W_]*)?(forecast|scenario|balance[\W_]*sheet|exposure)s?(?![a-z])[\W_]*(.*)", re.IGNORECASE
+)
+# When a file was made says nothing of when its figures held.
+_FILE_DATE = re.compile(
+    r"export|print|updat|creat|generat|download|saved|prepar|modif|extract|report date", re.IGNORECASE
 )
 _STOCKS = ("balance_sheet", "bank", "exposure")
 
@@ -105,6 +109,7 @@ class _Namer:
     table: Table
     kind: str
     options: ReadOptions
+    spellings: dict[str, str] = field(default_factory=dict)
 
     def series(self, record: Record) -> str | None:
         """The id of the record's series, or None where the record is not data."""
@@ -115,6 +120,10 @@ class _Namer:
             if is_missing(record.value):
                 return None
             raise self.grid.error("the row has a value but no series", record.row)
+        labels = (label, record.heading, record.keys.get("bank", ""))
+        if self.kind != "series" and (totals := [name for name in labels if snake(name) in SUMMARIES]):
+            self.grid.note(f"{shown(totals[0])} was left out")
+            return None
         if label and record.heading:
             if self.kind in ("scenario", "bank") and self.kind not in record.keys:
                 return self._owned(record.heading, label, record)
@@ -131,7 +140,11 @@ class _Namer:
     def _owned(self, owner: str, label: str, record: Record) -> str:
         if not owner:
             raise self.grid.error(f"the row names no {self.kind}", record.row)
-        return f"{self.kind}.{owner}.{self._variable(label, record)}"
+        return f"{self.kind}.{self._spelt(owner)}.{self._variable(label, record)}"
+
+    def _spelt(self, name: str) -> str:
+        """Names that differ only in case are one name, as first written."""
+        return self.spellings.setdefault(name.casefold(), name)
 
     def _variable(self, label: str, record: Record) -> str:
         if not (variable := names.variable_name(without_unit(label))):
@@ -169,21 +182,21 @@ class _Namer:
             if any(amounts):
                 raise self.grid.error(f"{lender} cannot lend to itself", record.row, record.column)
             return None
-        return f"exposure.{lender}.{borrower}"
+        return f"exposure.{self._spelt(lender)}.{self._spelt(borrower)}"
 
 
 def _date_of_table(grid: Grid, layout: Layout, options: ReadOptions) -> Cell:
-    """For a table with no periods of its own: the flag, else a date in its title, its sheet's name or its file's."""
+    """For a table with no periods of its own: the flag, else the date in its title, sheet name or file name."""
     if options.period:
         return options.period
-    titles = [cell for row in islice(grid.rows, layout.header) for cell in row if cell != ""]
-    for source in (titles, [grid.sheet or ""], [stem(grid.name)]):
-        dates = list(dict.fromkeys(filter(None, map(_date_in, source))))
-        if len(dates) > 1:
-            raise grid.error(f"the title gives both {dates[0]} and {dates[1]}. Say which with --period.")
-        if dates:
-            grid.note(f"the table has no periods, so it was dated {dates[0]} from its title or name")
-            return dates[0]
+    titles = [row for row in islice(grid.rows, layout.header) if not _FILE_DATE.search(" ".join(map(text, row)))]
+    labels = [*(cell for row in titles for cell in row), grid.sheet or "", stem(grid.name)]
+    dates = list(dict.fromkeys(filter(None, map(_date_in, labels))))
+    if len(dates) > 1:
+        raise grid.error(f"the title and names give both {dates[0]} and {dates[1]}. Say which with --period.")
+    if dates:
+        grid.note(f"the table has no periods, so it was dated {dates[0]} from its title or name")
+        return dates[0]
     raise grid.error(
         "the table has no periods. Add a column headed 'period', put the date in the title or the file's name, "
         "or give it with --period, such as --period 2025-09.",

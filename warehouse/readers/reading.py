@@ -4,6 +4,7 @@ import re
 import stat
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import islice
 from pathlib import Path
 
 import pyarrow as pa
@@ -121,7 +122,7 @@ def _read_workbook(name: str, data: bytes, options: ReadOptions) -> Reading:
         if (reading := _read_grid(grid, options)) is not None:
             readings.append(reading)
         elif sum(is_number(cell) for row in grid.rows for cell in row) > 2:
-            raise grid.error(f"{_NO_TABLE} To read another sheet alone, use --sheet.")
+            raise grid.error(f"{_why_no_table(grid)} To read another sheet alone, use --sheet.")
         elif next(grid.filled_rows(), None) is not None:
             workbook.notes.append(f"{grid.place()}: left out, as it holds no table")
     if not readings:
@@ -190,8 +191,16 @@ def _is_plain(name: str, options: ReadOptions) -> bool:
 
 def _require_table(grid: Grid, options: ReadOptions) -> Reading:
     if (reading := _read_grid(grid, options)) is None:
-        raise grid.error(_NO_TABLE)
+        raise grid.error(_why_no_table(grid))
     return reading
+
+
+def _why_no_table(grid: Grid) -> str:
+    if len(list(islice(grid.filled_rows(), 2))) < 2 and not any(is_number(cell) for row in grid.rows for cell in row):
+        return "the file holds no values"
+    if grid.sheet and bulletin.sheet_frequency(grid.sheet):
+        return "a Bulletin sheet needs its codes in row 1 and its period keys in column A."
+    return _NO_TABLE
 
 
 def _only_series(name: str, parsed: list[Parsed], series: str) -> list[Parsed]:

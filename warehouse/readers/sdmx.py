@@ -25,6 +25,17 @@ _DIMENSIONS = {
     "WS_TC": ("freq", "borrowers_cty", "tc_borrowers", "tc_lenders", "valuation", "unit_type", "tc_adjust"),
     "WS_SPP": ("freq", "ref_area", "value", "unit_measure"),
     "WS_CBPOL": ("freq", "ref_area"),
+    "DF_FINMARK": (
+        "ref_area",
+        "freq",
+        "measure",
+        "unit_measure",
+        "activity",
+        "adjustment",
+        "transformation",
+        "time_horiz",
+        "methodology",
+    ),
     "WEO": ("country", "indicator"),
 }
 _STRUCTURE = ("structure", "structure_id", "structure_name", "dataflow", "action")
@@ -66,7 +77,7 @@ class _Key:
     def series(self, row: Row) -> str:
         flow, columns = self.columns(row)
         is_whole = columns == [self.at("series")]
-        parts = [text(row[at]).replace(":", ".") if is_whole else _code(row[at]) for at in columns]
+        parts = [text(row[at]).replace(":", ".") if is_whole else _code(row[at]).upper() for at in columns]
         if flow == "DF_FINMARK" and parts[1:4] == ["M", "SHARE", "IX"] and (mirrored := share_index_id(parts[0])):
             return mirrored
         return ".".join(filter(None, [flow, *parts]))

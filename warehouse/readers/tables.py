@@ -10,7 +10,7 @@ from warehouse.readers.grid import Cell, Grid, Row, shown, snake, text
 from warehouse.readers.headings import FREQUENCY_OF_HEADING, SUMMARIES, bare, rank, role
 from warehouse.readers.layout import Layout
 from warehouse.readers.numbers import is_missing, is_number
-from warehouse.readers.periods import is_period, part_of_year
+from warehouse.readers.periods import is_period, part_of_year, readings
 
 # Excel stores a merged cell in its first row alone.
 _MERGED_ROLES = ("scenario", "bank", "lender")
@@ -97,9 +97,10 @@ def data_rows(grid: Grid, rows: list[int], free: list[int], periods: dict[int, C
     kept: list[int] = []
     for index in rows:
         row, period = grid.rows[index], periods[index]
-        if is_period(period):
+        # A column of years may add up to what looks like one of Excel's dates.
+        if is_period(period) and not (kept and _is_year(periods[kept[-1]]) and "serial" in readings(period)):
             kept.append(index)
-        elif snake(next(cell for cell in row if cell != "")) in SUMMARIES:
+        elif any(snake(cell) in SUMMARIES for cell in (period, *[cell for cell in row if cell != ""][:1])):
             grid.note("a row of totals or averages was left out", index)
         elif any(is_number(row[at]) for at in free) and not _is_footnote(grid, index):
             if period == "":
@@ -217,7 +218,8 @@ def _keyed(grid: Grid, rows: list[int], keys: dict[str, int]) -> Iterator[tuple[
 
 
 def _across(grid: Grid, layout: Layout, header: Row, rows: list[int]) -> Table:
-    columns = list(range(layout.column, len(header)))
+    labels = [at for at, cell in enumerate(header) if at < layout.column or role(cell) in _KEY_ROLES]
+    columns = [at for at in range(layout.column, len(header)) if at not in labels]
     periods = {at: header[at] for at in columns}
     parts = {at: part_of_year(grid.rows[rows[0]][at]) for at in columns if rows}
     if any(parts.values()):
@@ -228,7 +230,11 @@ def _across(grid: Grid, layout: Layout, header: Row, rows: list[int]) -> Table:
         rows = rows[1:]
     rows = [index for index in rows if any(grid.rows[index][at] != "" for at in columns)]
     rows = [index for index in rows if not _is_footnote(grid, index)]
-    if len(rows) > 1 and not any(grid.rows[rows[0]][: layout.column]) and not any(map(is_number, grid.rows[rows[0]])):
+    if (
+        len(rows) > 1
+        and not any(grid.rows[rows[0]][at] for at in labels)
+        and not any(map(is_number, grid.rows[rows[0]]))
+    ):
         rows = rows[1:]  # a second line of headings, such as 'Estimate'
     check_widths(grid, layout.header, rows)
 
@@ -243,7 +249,6 @@ def _across(grid: Grid, layout: Layout, header: Row, rows: list[int]) -> Table:
         elif periods[at] == "":
             raise grid.error(f"{shown(grid.rows[filled[0]][at])} stands under no period", filled[0], at)
 
-    labels = list(range(layout.column))
     keys = _key_columns(grid, header, rows, labels, before=0)
     unused = [at for at in labels if at not in keys.values()]
     if "series" not in keys and (named := [at for at in unused if _is_text_column(grid, rows, at)]):

@@ -3,17 +3,13 @@
 import re
 from functools import lru_cache
 
-_IN_A_BILLION = {
-    r"billions?|bn": 1.0,
-    r"millions?|mill|mn|m": 1e3,
-    r"thousands?|['’]?000s?": 1e6,
-}
-_UNITS = {
-    re.compile(
-        rf"(?<![\w'’])(?:(?:r|zar|rands?)[ '’]?(?:{words})|{words.partition('|')[0]})(?!\w)", re.IGNORECASE
-    ): count
-    for words, count in _IN_A_BILLION.items()
-}
+
+def _unit(word: str, short: str) -> re.Pattern[str]:
+    """The word, or a short form after R: 'million', 'R million', 'Rm'."""
+    return re.compile(rf"(?<!\w)(?:(?:r|zar|rands?)[ '’]?(?:{word}s?|{short})|{word}s?)(?!\w)", re.IGNORECASE)
+
+
+_UNITS = {_unit("billion", "bn"): 1.0, _unit("million", "mill|mn|m"): 1e3, _unit("thousand", "['’]?000s?"): 1e6}
 
 
 @lru_cache(maxsize=4096)
