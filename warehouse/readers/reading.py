@@ -73,12 +73,8 @@ def read_bytes(name: str, data: bytes, options: ReadOptions = _DEFAULTS, folder:
             count = sum(len(part.observations) for part in parsed)
             limits.require_count(name, count, limits.OBSERVATIONS, "observations")
     if not any(len(part.observations) or part.descriptions for part in parsed):
-        raise NoObservations(f"{name}: the file holds no values")
+        raise InputError(f"{name}: the file holds no values")
     return _only_series(name, parsed, names.canonical(options.series)) if options.series else parsed
-
-
-class NoObservations(InputError):
-    """A file that is well formed but empty."""
 
 
 def _is_zip(name: str, data: bytes) -> bool:
@@ -173,7 +169,7 @@ def _read_text(name: str, data: bytes, options: ReadOptions) -> Reading:
     content, notes = decode(name, data, options.encoding)
     start = content[:2000].lstrip()
     if not content.strip():
-        raise NoObservations(f"{name}: the file is empty")
+        raise InputError(f"{name}: the file is empty")
     if re.match(r"(?is)<.*?(!doctype html|\b(html|head|body)[\s>])", start) and "<SARBForms" not in start:
         raise InputError(f"{name}: this is a web page, not data. The download may have failed or needed a login.")
     if re.match(r"<[?!A-Za-z][^>]*>\s*(<|$)", start):

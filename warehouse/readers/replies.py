@@ -23,6 +23,8 @@ _FIRST_YEAR_OF_QUARTERLY_POSITIONS = 2014
 
 
 def parse_json(name: str, content: str | bytes) -> Any:
+    if content.lstrip()[:1] in ("<", b"<"):
+        raise InputError(f"{name}: this is a web page, not data")
     try:
         return json.loads(content)
     except json.JSONDecodeError as error:

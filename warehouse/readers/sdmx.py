@@ -20,7 +20,7 @@ from warehouse.readers.periods import is_period, readings
 from warehouse.readers.tables import check_widths, data_rows
 
 # Some replies put attributes among the dimensions, and name no dataflow.
-_DIMENSIONS = {
+DIMENSIONS = {
     "WS_CREDIT_GAP": ("freq", "borrowers_cty", "tc_borrowers", "tc_lenders", "cg_dtype"),
     "WS_TC": ("freq", "borrowers_cty", "tc_borrowers", "tc_lenders", "valuation", "unit_type", "tc_adjust"),
     "WS_SPP": ("freq", "ref_area", "value", "unit_measure"),
@@ -68,8 +68,8 @@ class _Key:
         flow = self._flow(row)
         if (series := self.at("series")) is not None:
             return flow, [series]
-        if flow in _DIMENSIONS and set(_DIMENSIONS[flow]) <= set(self._headings):
-            return flow, [self._headings.index(heading) for heading in _DIMENSIONS[flow]]
+        if flow in DIMENSIONS and set(DIMENSIONS[flow]) <= set(self._headings):
+            return flow, [self._headings.index(heading) for heading in DIMENSIONS[flow]]
         # Where codes and labels have a column each, the codes' headings are in capitals.
         before = [at for at in range(self.at("time_period") or 0) if self._headings[at] not in _STRUCTURE]
         return flow, [at for at in before if _code(self._header[at]).isupper()] or before
@@ -87,9 +87,9 @@ class _Key:
             match = re.search(r"(\w+) ?\(", text(row[at]))
             return match[1].upper() if match else None
         if match := re.search(r"WS_[A-Z]+(?:_[A-Z]{2,})*", self._name):
-            return next((flow for flow in _DIMENSIONS if match[0].startswith(f"{flow}_")), match[0])
+            return next((flow for flow in DIMENSIONS if match[0].startswith(f"{flow}_")), match[0])
         return next(
-            (flow for flow, needed in _DIMENSIONS.items() if flow != "WS_CBPOL" and set(needed) <= set(self._headings)),
+            (flow for flow, needed in DIMENSIONS.items() if flow != "WS_CBPOL" and set(needed) <= set(self._headings)),
             None,
         )
 
