@@ -29,7 +29,7 @@ class Downloaded(Ingested):
     """`sources` says how each fared: 'new', 'unchanged', 'failed' (wholly or in part) or 'off'."""
 
     sources: dict[str, str] = field(default_factory=dict)
-    failed: dict[str, list[str]] = field(default_factory=dict)
+    failures: dict[str, str] = field(default_factory=dict)
 
 
 def download(
@@ -61,7 +61,7 @@ def download(
                 progress(f"Asking {name}")
                 before = result.added + result.revised, len(result.releases)
                 if failures := _run(source, context, home, result):
-                    result.failed[name] = failures
+                    result.failures[name] = "; ".join(failures)
                 is_new = (result.added + result.revised, len(result.releases)) != before
                 result.sources[name] = "failed" if failures else "new" if is_new else "unchanged"
     return result

@@ -12,7 +12,9 @@ from warehouse.home import Home
 def command(
     source: Annotated[
         list[str] | None,
-        typer.Option(metavar="NAME", help="Ask only this: bulletin, sarb_api, sarb_banks, fred, ecb, bis, worldbank, weo."),
+        typer.Option(
+            metavar="NAME", help="Ask only this: bulletin, sarb_api, sarb_banks, fred, ecb, bis, worldbank, weo."
+        ),
     ] = None,
     overrides: SetOption = None,
     home: HomeOption = None,
@@ -29,15 +31,14 @@ def command(
     result = download(located, settings, source or (), say)
     for note in result.notes:
         say(note)
-    for name, failures in result.failed.items():
-        for failure in failures:
-            say(f"{name} failed: {failure}")
-    if result.failed:
+    for name, failure in result.failures.items():
+        say(f"{name} failed: {failure}")
+    if result.failures:
         say("What was held from these sources is still in place. Files from their sites can be ingested instead.")
     if as_json:
         print_json(asdict(result))
     else:
         print_table(["source", "outcome"], result.sources.items())
         print(f"{result.added:,} observations added and {result.revised:,} revised, from {len(result.files)} file(s).")
-    if result.failed:
+    if result.failures:
         raise typer.Exit(1)

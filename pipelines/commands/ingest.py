@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from pipelines.commands import read_options as flags
 from pipelines.commands.common import HomeOption, JsonOption, print_json, say
 from warehouse.home import Home
 
@@ -15,9 +16,14 @@ def command(
     vintage: Annotated[
         str | None, typer.Option(metavar="YYYY-MM", help="The release that the files belong to, if not in their names.")
     ] = None,
-    series: Annotated[
-        str | None, typer.Option(metavar="ID", help="The series in a file that does not name it.")
-    ] = None,
+    series: flags.SeriesOption = None,
+    frequency: flags.FrequencyOption = None,
+    date_order: flags.DateOrderOption = None,
+    decimal: flags.DecimalOption = None,
+    encoding: flags.EncodingOption = None,
+    sheet: flags.SheetOption = None,
+    kind: flags.KindOption = None,
+    period: flags.PeriodOption = None,
     home: HomeOption = None,
     as_json: JsonOption = False,
 ) -> None:
@@ -27,7 +33,8 @@ def command(
     from warehouse.readers import ReadOptions
 
     located = Home.locate(home)
-    result = ingest(located, paths, vintage, ReadOptions(series=series), say)
+    options = ReadOptions(series, frequency, date_order, decimal, encoding, sheet, kind, period)
+    result = ingest(located, paths, vintage, options, say)
     prepare_home(located)
     for note in result.notes:
         say(note)

@@ -23,6 +23,8 @@ EncodingOption = Annotated[
 SheetOption = Annotated[str | None, _flag("--sheet", "NAME", "Read only this sheet of a workbook.")]
 KindOption = Annotated[
     str | None,
-    _flag("--kind", "KIND", "series, forecast, scenario, balance_sheet, bank or exposure, if the file does not show it."),
+    _flag(
+        "--kind", "KIND", "series, forecast, scenario, balance_sheet, bank or exposure, if the file does not show it."
+    ),
 ]
 PeriodOption = Annotated[str | None, _flag("--period", "PERIOD", "The date of a table that has no periods.")]

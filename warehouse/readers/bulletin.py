@@ -67,7 +67,7 @@ def read_bulletin(grid: Grid, options: ReadOptions) -> Reading:
     values = _numbers(grid, options)
     rows = np.flatnonzero(~np.isnan(values).all(axis=1))
     if not len(rows):
-        return Reading(is_bulletin=True)
+        return Reading()
     keys, values = values[rows, 0], values[rows, 1:]
     if len(unkeyed := rows[~((keys == np.floor(keys)) & (np.abs(keys) < 1e8))]):
         raise grid.error("the row has values but no period key", int(unkeyed[0]) + 1, 0)
@@ -86,7 +86,7 @@ def read_bulletin(grid: Grid, options: ReadOptions) -> Reading:
         present &= ~is_absent_week(keys, by_series)
     series, row = np.nonzero(present)
     observations = frame(repeat_text(list(columns), series), frequency, periods[row], by_series[present])
-    return Reading(observations, is_bulletin=True)
+    return Reading(observations, is_bulletin=grid.sheet is not None)
 
 
 def _numbers(grid: Grid, options: ReadOptions) -> np.ndarray:

@@ -88,9 +88,11 @@ def _parse(name: str, data: bytes, options: ReadOptions, labels: Sequence[str], 
         reading = _read_parquet(name, data, options)
     else:
         reading = _read_text(name, data, options)
-    # A user's extract in SARB's layout is not a release just because its folder is named after a month.
+    # A renamed workbook is not a release just because its folder is named after a month.
     is_chapter = reading.is_bulletin and any(re.match(r"(?i)\d*\s*kbp", label) for label in labels)
-    release = name_release([*labels, *(folders if is_chapter else [])], is_bulletin=is_chapter)
+    release = name_release([*labels, *(folders if is_chapter else [])], is_bulletin=reading.is_bulletin)
+    if reading.is_bulletin and release is None:
+        reading.notes.append(f"{name}: the name gives no release. Without --vintage it counts as a correction.")
     return Parsed(
         name,
         reading.observations,
