@@ -33,6 +33,25 @@ class TrackRecord:
     comparisons: pd.DataFrame
     pit: pd.DataFrame
 
+    def summary(self, horizons: Sequence[int] = ()) -> pd.DataFrame:
+        """By sample and method, over the variables and `horizons` (all, if none is given).
+
+        Columns are forecasts, coverage_90, and for each benchmark mean_vs_<name> and worst_vs_<name>: the mean and the
+        largest per cent change in pinball loss. Averaging changes, not losses, keeps the most volatile variable from
+        deciding the result.
+        """
+        scores, comparisons = (
+            table[table.horizon.isin(horizons)] if horizons else table for table in (self.scores, self.comparisons)
+        )
+        keys = ["sample", "method"]
+        totals = scores.assign(covered=scores.origins * scores.coverage_90).groupby(keys, sort=False)
+        summary = totals.origins.sum().to_frame("forecasts")
+        summary["coverage_90"] = totals.covered.sum() / summary.forecasts
+        for benchmark, rows in comparisons.groupby("benchmark"):
+            changes = rows.groupby(keys).pinball_change_pct
+            summary[f"mean_vs_{benchmark}"], summary[f"worst_vs_{benchmark}"] = changes.mean(), changes.max()
+        return summary
+
 
 def score_track_record(
     forecasts: pd.DataFrame, outcomes: pd.DataFrame, benchmarks: Sequence[str] = (), last_design_year: int | None = None

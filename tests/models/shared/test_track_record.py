@@ -45,3 +45,13 @@ def test_a_reissued_release_adds_no_evidence():
 def test_no_known_outcome_gives_empty_tables(outcomes):
     record = score_track_record(forecasts("true", 0), outcomes, ["true"], 2019)
     assert record.scores.empty and record.comparisons.empty
+
+
+def test_the_summary_averages_changes_over_the_chosen_horizons():
+    biases = {1: 0.5, 2: 1.0, 4: 3.0}
+    tables = [forecasts(name, bias * (name == "high"), h) for h, bias in biases.items() for name in ("true", "high")]
+    record = score_track_record(pd.concat(tables), OUTCOMES, ["true"])
+    changes = record.comparisons.set_index("horizon").pinball_change_pct
+    summary = record.summary([1, 2]).loc[("all", "high")]
+    assert summary.forecasts == 63 + 62
+    assert (summary.mean_vs_true, summary.worst_vs_true) == pytest.approx(((changes[1] + changes[2]) / 2, changes[2]))

@@ -1,0 +1,1 @@
+"""One module for each model whose past forecasts `zarisk backtest` scores."""
