@@ -54,6 +54,22 @@ class AtRisk:
         return rows[int(horizon_quarters) - 1]
 
 
+@dataclass(frozen=True)
+class AtRiskWithTails(AtRisk):
+    """The distributions, with the tails that are reported from them."""
+
+    tail_percentiles: dict[str, float]
+    tail_horizon_quarters: int
+
+    def tail(self, variable: str) -> float:
+        return self.quantile(variable, self.tail_percentiles[variable], self.tail_horizon_quarters)
+
+
+def risky_tails(percentile: float) -> dict[str, float]:
+    """The percentiles that the report stresses: low growth, high inflation and an appreciation."""
+    return {"growth": percentile, "inflation": 100 - percentile, "fx": percentile}
+
+
 def forecast_at_risk(
     economy: Economy,
     method: Method = "paper",

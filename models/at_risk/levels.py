@@ -42,7 +42,9 @@ def level_sample(economy: Economy, variable: str, first: pd.Period, origin: pd.P
     beyond = len(levels) - per_quarter * ((origin - first).n + 1)
 
     columns = [np.empty((len(levels), 0))]
-    for indicator in _indicators(economy.monthly, variable, origin.asfreq("M", "end")):
+    # Market prices can run far past the other data. The method was designed and scored on one more quarter at most.
+    monthly = economy.monthly[economy.monthly.index <= (origin + 1).asfreq("M", "end")]
+    for indicator in _indicators(monthly, variable, origin.asfreq("M", "end")):
         if (last := indicator.last_valid_index()) is not None:
             months = pd.period_range(end=last, periods=len(levels) * 3 // per_quarter)
             columns.append(indicator.reindex(months[:: -3 // per_quarter][::-1]).to_numpy()[:, None])

@@ -17,7 +17,7 @@ _FIRST_SAMPLE_QUARTERS = MIN_OBSERVATIONS + 4
 def tails_through_time(
     samples: Samples, methods: Sequence[str], percentiles: Mapping[str, float], horizon_quarters: int
 ) -> pd.DataFrame:
-    """Columns variable, method, period (the quarter forecast), tail_pct and outcome_pct (NaN until it is known).
+    """A row for each variable, method and period forecast, with tail_pct and outcome_pct (NaN until it is known).
 
     No fit sees a quarter after its origin, but all see later revisions: only a backtest is free of those.
     """
@@ -35,5 +35,6 @@ def tails_through_time(
                     if quarters_back == 0:
                         raise
                     continue
-                rows.append((variable, method, period, tail, outcome))
-    return pd.DataFrame(rows, columns=["variable", "method", "period", "tail_pct", "outcome_pct"])
+                rows.append((variable, method, percentile, horizon_quarters, period, tail, outcome))
+    columns = ["variable", "method", "percentile", "horizon_quarters", "period", "tail_pct", "outcome_pct"]
+    return pd.DataFrame(rows, columns=columns)

@@ -1,0 +1,106 @@
+"""The track record of the at-risk methods, for their section."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from models.shared.track_record import ALL_ORIGINS, TrackRecord
+from reports import wording
+from reports.parts import BarChart, Caveat, Paragraph, Part, Reference, SmallMultiples, Table
+
+NAMES = {"growth": "Growth", "inflation": "Inflation", "fx": "Rand per dollar"}
+SOURCE = "SARB; zarisk"
+
+_FEW_RELEASES = 20
+_SIGNIFICANCE = 0.05
+
+
+def track_record_parts(record: TrackRecord | None, driver: str, horizons: Sequence[int]) -> list[Part]:
+    """One sentence, then the evidence; or a warning that there is none."""
+    if record is None or not record.scores.horizon.isin(horizons).any():
+        return [
+            Caveat(
+                "These tails have no track record in this home yet. Ingest past Quarterly Bulletins, run "
+                "“zarisk backtest” with the present settings, and refresh."
+            )
+        ]
+    scored = record.forecasts[record.forecasts.horizon.isin(horizons)]
+    parts: list[Part] = [Paragraph(track_record_sentence(record, driver, horizons))]
+    if scored.release.nunique() < _FEW_RELEASES:
+        parts.append(Caveat("So few releases say little about a method, and almost nothing about its tails."))
+    if scored.origin.min().year <= 2019:
+        parts.append(_design_caveat(record.summary(horizons)))
+    return [*parts, _scores_table(record, horizons), pit_histograms(record, horizons)]
+
+
+def track_record_sentence(record: TrackRecord, driver: str, horizons: Sequence[int]) -> str:
+    summary = record.summary(horizons).loc[ALL_ORIGINS]
+    scored = record.forecasts[record.forecasts.horizon.isin(horizons)]
+    other = "paper" if driver == "pooled" else "pooled"
+    return (
+        f"In forecasts made from {wording.count(scored.release.nunique(), 'past release')}, "
+        f"{wording.listing(map(str, sorted(scored.horizon.unique())))} quarters ahead, the {driver} method's 90% bands "
+        f"held {wording.per_cent(summary.coverage_90[driver], 0)} of outcomes and the {other} method's "
+        f"{wording.per_cent(summary.coverage_90[other], 0)}, and pooled had {_against_paper(summary)}."
+    )
+
+
+def pit_histograms(record: TrackRecord, horizons: Sequence[int]) -> SmallMultiples:
+    rows = record.pit[(record.pit["sample"] == ALL_ORIGINS) & record.pit.horizon.isin(horizons)]
+    counts = rows.pivot_table(index="from_percentile", columns="method", values="outcomes", aggfunc="sum")
+    shares = (100 * counts / counts.sum()).set_axis([str(tenth) for tenth in range(1, len(counts) + 1)])
+    panels = tuple(
+        BarChart(
+            title=method,
+            bars=shares[method].to_frame("Outcomes"),
+            references=(Reference(100 / len(shares)),),
+            x_label="Tenth of the forecast",
+        )
+        for method in ("paper", "pooled", "quantile")
+    )
+    return SmallMultiples(
+        title="Where outcomes fell in their forecasts",
+        unit="Per cent of outcomes",
+        source=SOURCE,
+        note="A well-calibrated method has level bars. High ends mean bands too narrow; a hump means too wide.",
+        panels=panels,
+        columns=3,
+        share_y=True,
+    )
+
+
+def _against_paper(summary: pd.DataFrame) -> str:
+    change = summary.mean_vs_paper["pooled"]
+    return f"{wording.per_cent(abs(change), 0)} {'less' if change < 0 else 'more'} pinball loss than paper"
+
+
+def _design_caveat(summary: pd.DataFrame) -> Caveat:
+    text = "The pooled method was designed on origins up to 2019, which flatters it there."
+    if "from 2020" in summary.index:
+        text += f" On later origins alone it had {_against_paper(summary.loc['from 2020'])}."
+    return Caveat(text)
+
+
+def _scores_table(record: TrackRecord, horizons: Sequence[int]) -> Table:
+    scores = record.scores[(record.scores["sample"] == ALL_ORIGINS) & record.scores.horizon.isin(horizons)]
+    losses = scores.pivot_table(index=["variable", "horizon"], columns="method", values="pinball", sort=False)
+    tests = record.comparisons.query("sample == @ALL_ORIGINS and method == 'pooled' and benchmark == 'paper'")
+    p_values = tests.set_index(["variable", "horizon"]).p_value.reindex(losses.index)
+    losses["pooled against paper"] = [
+        "too few to test" if pd.isna(p) else "more than noise" if p < _SIGNIFICANCE else "could be noise"
+        for p in p_values
+    ]
+    losses.index = pd.Index(
+        [f"{NAMES[variable]}, {wording.count(horizon, 'quarter')}" for variable, horizon in losses.index],
+        name="Forecast",
+    )
+    return Table(
+        title="Pinball loss in the backtest: lower is better",
+        frame=losses.rename_axis(columns=None),
+        unit="Percentage points",
+        digits=2,
+        source=SOURCE,
+        note="Pinball loss is the average miss of the forecast's percentiles. Each forecast uses the Bulletin of its "
+        "day; share prices and foreign GDP have no past releases, so theirs are today's figures cut off at the time. "
+        "The last column is a Diebold–Mariano test at 5%.",
+    )
