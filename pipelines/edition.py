@@ -10,7 +10,7 @@ import pandas as pd
 from assets.framework.code_version import digest, project_version
 from assets.framework.graph import graph, inputs_of
 from assets.framework.inputs import Inputs
-from assets.framework.run import Run, stage_code_version
+from assets.framework.run import Run
 from assets.framework.stage import Stage
 from assets.settings.common import RandomSettings
 from models.shared.errors import ModelError
@@ -71,7 +71,7 @@ def _manifest(name: str, run: Run, inputs: Inputs, files: list[tuple[str, str | 
         }  # fmt: skip
         if isinstance(node, Stage):
             sections = [kind.section for kind in node.sections.values()]
-            assets[asset] |= {"sections": sections, "module": node.compute.__module__, "code": stage_code_version(node)}
+            assets[asset] |= {"sections": sections, "module": node.compute.__module__, "code": node.code_version}
     return {
         "edition": name,
         "release": inputs.holdings.releases[-1],

@@ -1,9 +1,11 @@
 """A refresh in progress: the home's lock, its settings and one run."""
 
+import json
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 
+from assets.framework.graph import graph
 from assets.framework.inputs import Inputs
 from assets.framework.results import Outcome, Results
 from assets.framework.run import Run
@@ -11,6 +13,7 @@ from pipelines.edition import Edition, publish_edition
 from pipelines.environment import prepare_home
 from pipelines.settings import load_settings
 from warehouse.errors import InputError
+from warehouse.files import write_atomically
 from warehouse.home import Home
 from warehouse.months import END_OF_TIME, parse_month
 from warehouse.store.connection import reading
@@ -56,7 +59,20 @@ def open_refresh(
         if not inputs.holdings.releases:
             raise _no_bulletin(home, as_of)
         prepare_home(home)
-        yield Refresh(Run(Results(home.results), settings, inputs.edition_month, inputs), inputs, say)
+        run = Run(Results(home.results), settings, inputs.edition_month, inputs)
+        yield Refresh(run, inputs, say)
+        _record_last_run(home, run)
+
+
+def _record_last_run(home: Home, run: Run) -> None:
+    outcomes = {name: outcome for name in graph() if (outcome := run.known(name))}
+    checks = [
+        {"asset": name, "check": f.check, "severity": f.severity, "passed": f.passed, "message": f.message}
+        for name, outcome in outcomes.items()
+        for f in outcome.findings
+    ]
+    failed = {name: outcome.reason for name, outcome in outcomes.items() if outcome.status == "failed"}
+    write_atomically(home.last_run_file, json.dumps({"checks": checks, "failed": failed}).encode(), durable=False)
 
 
 def _no_bulletin(home: Home, as_of: str | None) -> InputError:

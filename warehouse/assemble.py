@@ -63,8 +63,9 @@ def _histories(connection: Connection, spec: BlockSpec, month: str) -> dict[str,
 def _in_model_units(spec: Series, history: History) -> pd.Series:
     values = by_period(spec, history.values)
     if spec.step and history.release and spec.frequency == "monthly":
-        # SARB can stop a step series at its last change, so it still held when the release went to press.
-        last = max(values.index[-1], pd.Period(history.release, "M") - spec.lag)
+        # SARB can stop a step series at its last change. The month before the release stays open: December 2021
+        # left out November's rise in the repo rate.
+        last = max(values.index[-1], pd.Period(history.release, "M") - spec.lag - 1)
         values = values.reindex(pd.period_range(values.index[0], last, name="period")).ffill()
     return values
 

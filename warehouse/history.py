@@ -1,6 +1,9 @@
-"""Rebuilds one consistent history of a series from its stored changes."""
+"""Rebuilds one consistent history of a series from its stored changes.
 
-from dataclasses import dataclass, field
+The releases are replayed as arrays on one grid of dates, in which NaN marks a period with no value.
+"""
+
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -17,14 +20,14 @@ class History:
 
     values: pd.Series
     code: str
-    release: str | None = None
+    release: str | None
     """The newest release that carried the series."""
-    previous: pd.Series | None = None
-    """The values before the newest release or correction."""
-    own_span: tuple[pd.Timestamp, pd.Timestamp] | None = None
+    previous: pd.Series
+    """The values before the newest release or correction; empty if there were none."""
+    own_span: tuple[pd.Timestamp, pd.Timestamp] | None
     """The periods of the newest whole release. Outside them the values are older, and identities need not hold."""
-    corrected: pd.DatetimeIndex = field(default_factory=lambda: pd.DatetimeIndex([]))
-    from_today: bool = False
+    corrected: pd.DatetimeIndex
+    from_today: bool
 
 
 def series_history(spec: Series, changes: dict[str, pd.DataFrame], releases: dict[str, list[str]]) -> History | None:
@@ -35,82 +38,96 @@ def series_history(spec: Series, changes: dict[str, pd.DataFrame], releases: dic
         return None
     newest = held[0]
     for older in held[1:]:
-        newest.values = _extend(spec, newest.values, older.values, forwards=False)
+        newer_values, older_values = newest.values.align(older.values)
+        joined = _extend(spec, newer_values.to_numpy(), older_values.to_numpy(), forwards=False)
+        newest.values = _present(joined, newer_values.index)
     return newest
 
 
 def _code_history(spec: Series, code: str, changes: pd.DataFrame, releases: list[str]) -> History:
-    # Each release is replayed on one grid of dates; NaN marks a period that it left out.
     dates, positions = np.unique(changes["period"].to_numpy(), return_inverse=True)
-    index, values, ranks = pd.DatetimeIndex(dates), changes["value"].to_numpy(), changes["rank"].to_numpy(dtype=str)
-    stamped = changes["stamped"].to_numpy()
-    history = History(pd.Series([], index=index[:0], dtype=float), code, releases[-1] if releases else None)
-    published = np.full(len(dates), np.nan)
-    last_revised = np.full(len(dates), "", dtype=ranks.dtype)
+    values = changes["value"].to_numpy()
+    rank_numbers, ranks = pd.factorize(changes["rank"])
+    number_of_rank = {rank: number for number, rank in enumerate(ranks)}
+    published, current, previous = (np.full(len(dates), np.nan) for _ in range(3))
+    last_revised = np.full(len(dates), -1)
     patched = np.zeros(len(dates), dtype=bool)
+    own_span = None
     for release in releases:
-        rows = ranks == f"{release}/1"
-        if not rows.any() and release != releases[-1]:
-            continue
+        number = number_of_rank.get(f"{release}/1", -1)
+        rows = rank_numbers == number
         published[positions[rows]] = values[rows]
-        last_revised[positions[rows & ~np.isnan(values)]] = f"{release}/1"
-        snapshot = _usable(spec, pd.Series(published.copy(), index=index))
-        if snapshot.empty:
+        last_revised[positions[rows & ~np.isnan(values)]] = number
+        snapshot = _usable(spec, published, dates)
+        held = ~np.isnan(snapshot)
+        if not held.any():
             continue
-        history.previous = history.values if len(history.values) else None
-        if history.values.empty or spec.frequency == "weekly" or _is_whole(spec, snapshot, history.values):
-            history.own_span = (snapshot.index[0], snapshot.index[-1])
-            history.values, patched = _extend(spec, snapshot, history.values, forwards=True), np.zeros_like(patched)
+        previous = current
+        if spec.frequency == "weekly" or _is_whole(spec, dates[held], np.count_nonzero(~np.isnan(current))):
+            own_span = dates[held][[0, -1]]
+            current, patched = _extend(spec, snapshot, current, forwards=True), np.zeros_like(patched)
         else:
-            history.values, patched = snapshot.combine_first(history.values), patched | ~np.isnan(published)
-    winning = stamped & (ranks > last_revised[positions])
+            current, patched = np.where(held, snapshot, current), patched | held
+    winning = changes["stamped"].to_numpy() & (rank_numbers > last_revised[positions])
     if winning.any():
-        latest = pd.Series(values[winning], index=index[positions[winning]])
-        latest = latest[~latest.index.duplicated(keep="last")]
-        if releases:
-            history.previous = history.values
-            patched[positions[winning]] = True
-        merged = pd.concat([history.values.drop(latest.index, errors="ignore"), latest]).sort_index()
-        history.values = _usable(spec, merged)
-        history.from_today = bool(changes["from_today"].any())
-    history.corrected = index[patched]
-    return history
+        previous, current = current, current.copy()
+        for number in np.unique(rank_numbers[winning]):
+            rows = winning & (rank_numbers == number)
+            current[positions[rows]] = values[rows]
+        patched[positions[winning]] = bool(releases)
+        current = _usable(spec, current, dates)
+    index = pd.DatetimeIndex(dates)
+    return History(
+        values=_present(current, index),
+        code=code,
+        release=releases[-1] if releases else None,
+        previous=_present(previous, index),
+        own_span=None if own_span is None else (pd.Timestamp(own_span[0]), pd.Timestamp(own_span[1])),
+        corrected=index[patched],
+        from_today=bool(changes["from_today"].any()),
+    )
 
 
-def _usable(spec: Series, values: pd.Series) -> pd.Series:
-    array = values.to_numpy()
-    keep = ~np.isnan(array)
+def _present(values: np.ndarray, index: pd.Index) -> pd.Series:
+    held = ~np.isnan(values)
+    return pd.Series(values[held], index=index[held])
+
+
+def _usable(spec: Series, values: np.ndarray, dates: np.ndarray) -> np.ndarray:
+    keep = ~np.isnan(values)
     if spec.zero == "missing":
-        keep &= array != 0
+        keep &= values != 0
     elif spec.zero == "missing_at_start":
-        keep &= np.cumsum(keep & (array != 0)) > 0
+        keep &= np.cumsum(keep & (values != 0)) > 0
     if spec.since:
-        keep &= values.index.to_numpy() >= np.datetime64(spec.since)
-    return values[keep]
+        keep &= dates >= np.datetime64(spec.since)
+    return np.where(keep, values, np.nan)
 
 
-def _is_whole(spec: Series, snapshot: pd.Series, before: pd.Series) -> bool:
+def _is_whole(spec: Series, dates: np.ndarray, count_before: int) -> bool:
     """A publisher's full history, as opposed to a few corrected periods filed under a release of their own."""
-    if len(snapshot) >= 0.8 * len(before):
+    if len(dates) >= 0.8 * count_before:
         return True
-    months = (snapshot.index[-1] - snapshot.index[0]).days / 30.44
-    dense = len(snapshot) * MONTHS_IN_PERIOD[spec.frequency] >= 0.8 * months or spec.frequency == "daily"
-    return months >= _WHOLE_HISTORY_MONTHS and dense
+    months = (dates[-1] - dates[0]) / np.timedelta64(1, "D") / 30.44
+    dense = len(dates) * MONTHS_IN_PERIOD[spec.frequency] >= 0.8 * months or spec.frequency == "daily"
+    return bool(months >= _WHOLE_HISTORY_MONTHS and dense)
 
 
-def _extend(spec: Series, newer: pd.Series, older: pd.Series, *, forwards: bool) -> pd.Series:
+def _extend(spec: Series, newer: np.ndarray, older: np.ndarray, *, forwards: bool) -> np.ndarray:
     """Adds what `older` has beyond the ends of `newer`. Holes inside `newer` stay, for the checks to find."""
-    if older.empty or spec.history == "latest" or (forwards and spec.frequency == "weekly"):
+    if spec.history == "latest" or (forwards and spec.frequency == "weekly"):
         return newer
-    head = older[older.index < newer.index[0]]
-    tail = older[older.index > newer.index[-1]] if forwards else older[:0]
-    if head.empty and tail.empty:
-        return newer
+    first, last = np.flatnonzero(~np.isnan(newer))[[0, -1]]
+    head_ratio = tail_ratio = 1.0
     if spec.history == "link":
-        shared = newer.index.intersection(older.index)
-        if shared.empty:
+        shared = np.flatnonzero(~np.isnan(newer + older))
+        if not len(shared):
             return newer
-        first, last = shared[:_LINK_PERIODS], shared[-_LINK_PERIODS:]
-        head = head * (newer[first].sum() / older[first].sum())
-        tail = tail * (newer[last].sum() / older[last].sum())
-    return pd.concat([head, newer, tail])
+        head_ratio, tail_ratio = (
+            newer[ends].sum() / older[ends].sum() for ends in (shared[:_LINK_PERIODS], shared[-_LINK_PERIODS:])
+        )
+    extended = newer.copy()
+    extended[:first] = older[:first] * head_ratio
+    if forwards:
+        extended[last + 1 :] = older[last + 1 :] * tail_ratio
+    return extended

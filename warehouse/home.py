@@ -57,6 +57,10 @@ class Home:
         return self.root / "reports"
 
     @property
+    def last_run_file(self) -> Path:
+        return self.results / "last-run.json"
+
+    @property
     def dagster(self) -> Path:
         return self.root / "dagster"
 

@@ -10,7 +10,7 @@ from assets.framework.code_version import digest
 from assets.framework.graph import Node, graph, group_of, inputs_of
 from assets.framework.metadata import definition_metadata, result_metadata
 from assets.framework.output_checks import checks_of
-from assets.framework.run import Run, stage_code_version
+from assets.framework.run import Run
 from assets.framework.stage import Stage
 from warehouse import catalogue
 from warehouse.catalogue.spec import BlockSpec
@@ -89,7 +89,7 @@ def _asset(node: Node) -> dg.AssetsDefinition:
         deps=[source_key(node.name)] if isinstance(node, BlockSpec) else inputs_of(node),
         description=node.description,
         group_name=group_of(node),
-        code_version=stage_code_version(node) if isinstance(node, Stage) else digest(repr(node)),
+        code_version=node.code_version if isinstance(node, Stage) else digest(repr(node)),
         metadata=definition_metadata(node),
         freshness_policy=QUARTERLY if isinstance(node, BlockSpec) else None,
         skippable=True,

@@ -60,9 +60,6 @@ class Inputs:
             return Outcome("skipped", key, reason=f"no data for {node.name} is held{advice}")
         findings = validate(node, assembled, self.today)
         faults = [finding.message for finding in findings if finding.blocks]
-        held = [
-            {**asdict(age), "allowed_months": None, "stale": bool(age.age_months > age.allowed_months)}
-            for age in ages(node, assembled, self.today)
-        ]
+        held = [asdict(age) for age in ages(node, assembled, self.today)]
         version = results.put_value(encode(block))
         return Outcome("failed" if faults else "done", key, version, " ".join(faults), findings, ages=held)

@@ -5,7 +5,7 @@ import traceback
 from collections.abc import Mapping
 from typing import Any
 
-from assets.framework.code_version import code_version, digest
+from assets.framework.code_version import digest
 from assets.framework.codec import decode, encode
 from assets.framework.graph import graph
 from assets.framework.inputs import Inputs
@@ -89,7 +89,7 @@ class Run:
             {name: outcome.version for name, outcome in upstream.items()},
             [self.settings[kind].model_dump_json() for kind in stage.sections.values()],
             self.month if stage.month_parameter else None,
-            stage_code_version(stage),
+            stage.code_version,
         )
         known = self.results.outcome(key)
         if known or not compute:
@@ -136,7 +136,3 @@ class Run:
         content = self.results.content(outcome.version)
         assert content is not None, "an outcome is only known together with its value"
         return decode(content)
-
-
-def stage_code_version(stage: Stage) -> str:
-    return code_version(stage.compute.__module__, __name__)

@@ -8,6 +8,7 @@ from typing import Any, NewType
 
 import pandas as pd
 
+from assets.framework.code_version import stage_code_version
 from assets.framework.tasks import TaskRunner
 from assets.settings.base import Section
 from reports.parts import Headline
@@ -79,6 +80,10 @@ class Stage:
     verdict: Callable[[Any], str] | None = None
     chart: Callable[[Any], Any] | None = None
     section_order: int | None = None
+
+    @property
+    def code_version(self) -> str:
+        return stage_code_version(self.compute.__module__)
 
     def __call__(self, *args: Any, **kwargs: Any) -> Any:
         return self.compute(*args, **kwargs)

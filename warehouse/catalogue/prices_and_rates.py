@@ -35,6 +35,7 @@ PRICES_AND_RATES = BlockSpec(
         _rate("short_bond_yield_pct", ("KBP2000M",), "Government bond yield, 0 to 3 years"),
         _rate("medium_bond_yield_pct", ("KBP2002M",), "Government bond yield, 5 to 10 years"),
         replace(_rate("long_bond_yield_pct", ("KBP2003M",), "Government bond yield, over 10 years"), required=True),
-        replace(_rate("real_bond_yield_pct", ("KBP2027M",), "Inflation-linked yield"), plausible=(-5, 20)),
+        replace(_rate("real_bond_yield_pct", ("KBP2027M",), "Inflation-linked yield"), plausible=(-5, 20),
+                since="2004-07-01"),
     ),
 )  # fmt: skip

@@ -13,6 +13,9 @@ USUAL_LAG_MONTHS = {"annual": 3, "fiscal": 3, "quarterly": 3, "monthly": 1, "wee
 # A user's own assumptions: each new file replaces a series whole, and none is seen before it was ingested.
 PLAN_PREFIXES = ("forecast.", "scenario.", "balance_sheet.")
 
+# The Bulletin comes once a quarter, so a series can be this far beyond its lag with nothing amiss.
+_GRACE_MONTHS = 4
+
 UNBOUNDED = (-math.inf, math.inf)
 
 
@@ -87,6 +90,18 @@ class Family:
     @property
     def lag(self) -> int:
         return USUAL_LAG_MONTHS[self.frequency or "unknown"] if self.lag_months is None else self.lag_months
+
+
+def months_in_period(declared: Series | Family) -> int:
+    return MONTHS_IN_PERIOD[declared.frequency or "unknown"]
+
+
+def allowed_age_months(declared: Series | Family) -> float:
+    """How long after the end of its last period (for a forecast, after its release) an input is overdue."""
+    if not declared.fresh or declared.publisher == "user":
+        return math.inf
+    is_forecast = isinstance(declared, Family) and declared.releases != "merged"
+    return (6 if is_forecast else declared.lag + months_in_period(declared)) + _GRACE_MONTHS
 
 
 @dataclass(frozen=True)

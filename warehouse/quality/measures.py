@@ -7,15 +7,21 @@ import numpy as np
 import pandas as pd
 
 from warehouse.assemble import Assembled, by_period
-from warehouse.catalogue.spec import MONTHS_IN_PERIOD, AddsUp, BlockSpec, EndTogether, Family, Series
+from warehouse.catalogue.spec import (
+    AddsUp,
+    BlockSpec,
+    EndTogether,
+    Family,
+    Series,
+    allowed_age_months,
+    months_in_period,
+)
 from warehouse.history import History
-from warehouse.months import month_number
+from warehouse.months import add_months, month_number
 
 _LONGEST_DATED_GAP_DAYS = 45
 _UNIT_CHANGE_RATIO = 8.0
 _RECENT_YEARS = 5
-# The Bulletin comes once a quarter, so a series can be this far beyond its lag with nothing amiss.
-_GRACE_MONTHS = 4
 
 
 @dataclass(frozen=True)
@@ -34,7 +40,7 @@ class Age:
     code: str
     last_period: str
     age_months: int
-    allowed_months: float
+    stale: bool
 
 
 def period_label(period: pd.Period | pd.Timestamp) -> str:
@@ -63,7 +69,7 @@ def measures(spec: BlockSpec, assembled: Assembled, month: str) -> Iterator[Meas
             yield from _sums(identity, assembled)
     for age in ages(spec, assembled, month):
         stale = f"{age.code} ({age.series}) ends in {age.last_period}, {age.age_months} months before {month}."
-        yield _flag("freshness", age.age_months > age.allowed_months, stale)
+        yield _flag("freshness", age.stale, stale)
     today = [h.code for h in assembled.histories.values() if h.from_today]
     today += [f"{family.prefix}*" for family in spec.families if family.name in assembled.families_from_today]
     note = f"{', '.join(today)}: no past releases are held, so these are today's values, cut by publication lag."
@@ -74,26 +80,22 @@ def ages(spec: BlockSpec, assembled: Assembled, month: str) -> list[Age]:
     """Months from the end of each input's last period (or a forecast's release) to `month`."""
     found = []
 
-    def add(declared: Series | Family, code: str, label: str, last_month: str, months_between: int) -> None:
-        allowed = months_between + _GRACE_MONTHS if declared.fresh else np.inf
-        found.append(Age(declared.description, code, label, month_number(month) - month_number(last_month), allowed))
+    def add(declared: Series | Family, code: str, label: str, last_month: str) -> None:
+        age = month_number(month) - month_number(last_month)
+        found.append(Age(declared.description, code, label, age, age > allowed_age_months(declared)))
 
     for series in spec.series:
         if series.name in assembled.histories:
             last = assembled.block.series[series.name].index[-1]
             end = last.end_time if isinstance(last, pd.Period) else last
-            allowed = series.lag + MONTHS_IN_PERIOD[series.frequency]
-            add(series, assembled.histories[series.name].code, period_label(last), f"{end:%Y-%m}", allowed)
+            add(series, assembled.histories[series.name].code, period_label(last), f"{end:%Y-%m}")
     for family in spec.families:
         rows = assembled.block.families[family.name]
-        if rows.empty or family.publisher == "user":
-            continue
-        if family.releases != "merged":
-            add(family, f"{family.prefix}*", rows["release"].max(), rows["release"].max(), 6)
-        else:
-            length = MONTHS_IN_PERIOD[family.frequency or "unknown"]
-            end_month = f"{rows['period'].max() + pd.DateOffset(months=max(length - 1, 0)):%Y-%m}"
-            add(family, f"{family.prefix}*", end_month, end_month, family.lag + length)
+        if len(rows) and family.publisher != "user":
+            last_month = rows["release"].max() or add_months(
+                f"{rows['period'].max():%Y-%m}", max(months_in_period(family) - 1, 0)
+            )
+            add(family, f"{family.prefix}*", last_month, last_month)
     return found
 
 
@@ -130,7 +132,7 @@ def _series_measures(spec: Series, values: pd.Series, label: str) -> Iterator[Me
 
 
 def _revision_measures(spec: Series, history: History, label: str) -> Iterator[Measure]:
-    if history.previous is None or spec.frequency == "weekly":
+    if spec.frequency == "weekly":
         return
     shared = history.values.index.intersection(history.previous.index)
     if shared.empty:

@@ -16,7 +16,7 @@ from warehouse.store import schema
 Connection = duckdb.DuckDBPyConnection
 
 _CONFIG: dict[str, str | bool | int | float | list[str]] = {
-    "memory_limit": "1GB",
+    "memory_limit": "600MB",
     "autoinstall_known_extensions": False,
 }
 _LOCKED = ("could not set lock", "being used by another process", "file is already open")

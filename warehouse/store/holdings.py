@@ -61,6 +61,16 @@ def bulletin_releases(connection: Connection, as_of: str) -> tuple[str, ...]:
     return tuple(release for (release,) in rows)
 
 
+def last_periods(connection: Connection) -> dict[str, tuple[str, str | None]]:
+    """For each catalogued code: the first day of its last period, and its newest release."""
+    rows = connection.execute(f"""
+        SELECT series, CAST(max(period) AS VARCHAR), any_value(release)
+        FROM observations LEFT JOIN (SELECT series, max(release) AS release FROM store.release_series GROUP BY series)
+        USING (series) WHERE {catalogued_filter()} GROUP BY series
+    """).fetchall()
+    return {series: (period, release) for series, period, release in rows}
+
+
 def source_files(connection: Connection, as_of: str) -> list[tuple[str, str | None, str]]:
     """Name, release and hash of each file that a run as of this month can draw on."""
     return connection.execute(f"""

@@ -1,0 +1,64 @@
+"""`zarisk ui`."""
+
+import os
+import signal
+import subprocess
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from pipelines.commands.common import HomeOption, JsonOption, print_json, say
+from warehouse.errors import InputError
+from warehouse.home import Home
+
+_LOOPBACK = "127.0.0.1"
+
+
+def command(
+    port: Annotated[int, typer.Option(min=1, max=65535, help="The port on this machine.")] = 3000,
+    home: HomeOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Run the Dagster UI and its daemon (the schedule and the inbox) for this home, until Ctrl+C."""
+    import socket
+
+    from pipelines.environment import prepare_home
+    from pipelines.settings import load_settings
+
+    located = Home.locate(home)
+    load_settings(located)
+    prepare_home(located)
+    with socket.socket() as probe:
+        if probe.connect_ex((_LOOPBACK, port)) == 0:
+            raise InputError(f"Port {port} is in use. Choose another with --port.")
+    url = f"http://{_LOOPBACK}:{port}"
+    if as_json:
+        print_json({"url": url, "home": str(located.root)})
+        sys.stdout.flush()
+    say(f"Starting the UI at {url} for {located.root}. Ctrl+C stops it.")
+    arguments = [
+        "dev",
+        "-m",
+        "pipelines.definitions",
+        "--host",
+        _LOOPBACK,
+        "--port",
+        str(port),
+        "--log-level",
+        "warning",
+    ]
+    # Dagster imports from its working directory: the code's own folder, whether a checkout or an installation.
+    arguments += ["--working-directory", str(Path(__file__).resolve().parents[2])]
+    environment = {**os.environ, "ZARISK_HOME": str(located.root), "DAGSTER_HOME": str(located.dagster)}
+    with subprocess.Popen(
+        [sys.executable, "-m", "dagster", *arguments], cwd=located.dagster, env=environment, stdout=sys.stderr
+    ) as dagster:
+        # A service manager stops us with SIGTERM; Dagster then has to stop its own processes.
+        signal.signal(signal.SIGTERM, lambda *_: dagster.terminate())
+        try:
+            raise typer.Exit(1 if dagster.wait() > 0 else 0)
+        except KeyboardInterrupt:
+            dagster.terminate()
+            dagster.wait()
