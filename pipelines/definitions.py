@@ -8,11 +8,15 @@ from pipelines.environment import prepare_process
 @dg.definitions
 def definitions() -> dg.Definitions:
     prepare_process()
+    from pipelines.orchestration.automation import SCHEDULES, SENSORS
+    from pipelines.orchestration.jobs import JOBS
     from pipelines.orchestration.refresh_job import all_assets, refresh_job, refresh_resource
 
     return dg.Definitions(
         assets=all_assets(),
-        jobs=[refresh_job],
+        jobs=[refresh_job, *JOBS],
+        schedules=SCHEDULES,
+        sensors=SENSORS,
         resources={"refresh": refresh_resource},
         executor=dg.in_process_executor,
     )

@@ -15,6 +15,7 @@ from assets.framework.stage import Stage
 from assets.settings.common import RandomSettings
 from models.shared.errors import ModelError
 from pipelines.edition_report import edition_report
+from pipelines.explain.last_quarter import baseline
 from warehouse.home import Home
 from warehouse.months import END_OF_TIME, now
 from warehouse.store import editions
@@ -33,7 +34,8 @@ class Edition:
 def edition_name(run: Run, inputs: Inputs) -> str:
     """The same data, settings and code always give the same name."""
     keys = [run.outcome(name).key for name in graph()]
-    content = digest(keys, run.settings.assumptions(), inputs.as_of, project_version())
+    compared = baseline(run, inputs)
+    content = digest(keys, run.settings.assumptions(), inputs.as_of, compared and compared.label, project_version())
     return f"{inputs.holdings.releases[-1]}-{content[:8]}"
 
 

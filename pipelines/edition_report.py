@@ -7,6 +7,7 @@ from assets.framework.inputs import Inputs
 from assets.framework.run import Run
 from assets.framework.stage import Stage
 from assets.settings.base import Settings, section_types
+from pipelines.explain.last_quarter import last_quarter
 from pipelines.settings import toml_value
 from reports.edition import EditionReport, ResultTable
 from reports.parts import Headline
@@ -41,6 +42,7 @@ def edition_report(
         columns=["asset", "check", "passed", "severity", "message"],
     )
     ages = pd.DataFrame([{"block": name, **age} for name, outcome in outcomes.items() for age in outcome.ages])
+    changes = last_quarter(run, inputs)
     report = EditionReport(
         edition=manifest["edition"],
         release=manifest["release"],
@@ -48,11 +50,11 @@ def edition_report(
         created=manifest["created"],
         synthetic=manifest["synthetic"],
         headlines=tuple(headlines),
-        previous_headlines={},
-        previous_label=None,
+        previous_headlines=changes.headlines,
+        previous_label=changes.label,
         verdict=next((outcome.verdict for outcome in outcomes.values() if outcome.verdict), None),
         warnings=_warnings(checks, ages, manifest),
-        sections=tuple(run.value(stage.name) for stage in in_order),
+        sections=(changes.section, *(run.value(stage.name) for stage in in_order)),
         skipped={name: outcome.reason for name, outcome in outcomes.items() if outcome.status == "skipped"},
         assumptions=_assumptions(run.settings),
         data_ages=ages[["block", "series", "code", "last_period", "age_months", "stale"]],

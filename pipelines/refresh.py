@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from assets.framework.graph import graph, group_of, with_downstream, with_upstream
 from pipelines.edition import edition_name, report_path
-from pipelines.session import Refresh, open_refresh
+from pipelines.session import Refresh, open_refresh, record_last_run
 from warehouse.errors import InputError
 from warehouse.home import Home
 from warehouse.store import editions
@@ -50,6 +50,7 @@ def refresh(
             errors = execute(session, waiting)
         elif _REPORT in names:
             session.publish()
+        record_last_run(home, session.run)
         if traceback:
             for text in session.run.tracebacks.values():
                 say(text)

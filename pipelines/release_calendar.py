@@ -17,6 +17,6 @@ def awaited_release(today: date, held: Sequence[str]) -> str | None:
 
 
 def is_overdue(today: date, release: str) -> bool:
-    """Three weeks past the usual date, something other than a late publication is the likelier cause."""
+    """A month into its window, something other than a late publication is the likelier cause."""
     month = int(release[5:])
     return today > date(int(release[:4]), month, dict(_WINDOW_OPENS)[month]) + timedelta(days=30)

@@ -61,10 +61,10 @@ def open_refresh(
         prepare_home(home)
         run = Run(Results(home.results), settings, inputs.edition_month, inputs)
         yield Refresh(run, inputs, say)
-        _record_last_run(home, run)
 
 
-def _record_last_run(home: Home, run: Run) -> None:
+def record_last_run(home: Home, run: Run) -> None:
+    """For `status`, which shows the checks even of a run that made no edition."""
     outcomes = {name: outcome for name in graph() if (outcome := run.known(name))}
     checks = [
         {"asset": name, "check": f.check, "severity": f.severity, "passed": f.passed, "message": f.message}

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from assets.framework.code_version import stage_code_version
+from assets.framework.code_version import project_version, stage_code_version
 from assets.settings.base import Settings
 from warehouse import catalogue
 from warehouse.store.editions import Manifest
@@ -41,6 +41,9 @@ def staleness(manifest: Manifest, holdings: Holdings, settings: Settings) -> Sta
             own.append("the code changed")
         inherited = [cause for upstream in asset["inputs"] for cause in causes[upstream]]
         causes[name] = list(dict.fromkeys(own + inherited))
+    in_report = ["the code changed"] if manifest["code_version"] != project_version()[:12] else []
+    in_report += ["the edition is as of a past month"] if manifest["as_of"] else []
+    causes["report"] = list(dict.fromkeys([*(cause for found in causes.values() for cause in found), *in_report]))
     return Staleness({name: "; ".join(found) for name, found in causes.items() if found})
 
 

@@ -1,11 +1,11 @@
 """Tells the user's webhook of a failure."""
 
 import requests
-from assets.settings.sources import SourceSettings
 from requests.adapters import HTTPAdapter, Retry
 
 from assets.settings.base import Settings
 from assets.settings.common import AutomationSettings
+from assets.settings.sources import SourcesSettings
 from warehouse.home import Home
 
 _TIMEOUT_SECONDS = 10
@@ -23,7 +23,7 @@ def report_failure(home: Home, settings: Settings, job: str, message: str, run_i
     with requests.Session() as session:
         session.mount(url, HTTPAdapter(max_retries=retry))
         try:
-            verify = settings[SourceSettings].ca_bundle or True
+            verify = settings[SourcesSettings].ca_bundle or True
             reply = session.post(url, json=body, timeout=_TIMEOUT_SECONDS, verify=verify)
         except OSError as error:
             return f"The webhook could not be reached ({type(error).__name__})."

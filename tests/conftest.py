@@ -5,6 +5,8 @@ import pytest
 from assets.framework.run import Run
 from pipelines.demo import fill_demo_home
 from pipelines.environment import prepare_process
+from pipelines.refresh import refresh
+from tests.helpers import copy_home
 from warehouse.home import Home
 from warehouse.ingest import ingest
 
@@ -46,3 +48,22 @@ def real_home(shared_data, tmp_path_factory):
 @pytest.fixture(scope="session")
 def real_run(real_home):
     return Run.of_home(real_home)
+
+
+@pytest.fixture(scope="session")
+def refreshed_home(demo_home, tmp_path_factory):
+    """The demonstration home with its first edition. Shared by all tests: use `own_home` to change it."""
+    home = copy_home(demo_home, tmp_path_factory.mktemp("refreshed") / "home")
+    result = refresh(home)
+    assert result.edition, result.reasons
+    return home
+
+
+@pytest.fixture
+def own_home(refreshed_home, tmp_path):
+    return copy_home(refreshed_home, tmp_path / "home")
+
+
+@pytest.fixture
+def empty_home(tmp_path):
+    return Home(tmp_path / "home")

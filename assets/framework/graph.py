@@ -35,6 +35,10 @@ def group_of(node: Node) -> str:
     return "inputs" if isinstance(node, BlockSpec) else node.group
 
 
+def headline_stages() -> list[str]:
+    return [name for name, node in graph().items() if isinstance(node, Stage) and node.headlines]
+
+
 def with_upstream(names: Iterable[str]) -> list[str]:
     wanted = set(names)
     for name, node in reversed(graph().items()):

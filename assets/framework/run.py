@@ -23,13 +23,16 @@ from warehouse.home import Home
 
 
 class Run:
-    """Computes each asset at most once, and not at all if its key is known."""
+    """Computes each asset at most once, and not at all if its key is known.
+
+    `roots` is a home's inputs, or else given outcomes, which may be those of any assets.
+    """
 
     def __init__(self, results: Results, settings: Settings, month: str, roots: Inputs | Mapping[str, Outcome]) -> None:
         self.results, self.settings, self.month, self.roots = results, settings, month, roots
         self.computed: list[str] = []
         self.tracebacks: dict[str, str] = {}
-        self._outcomes: dict[str, Outcome] = {}
+        self._outcomes: dict[str, Outcome] = {} if isinstance(roots, Inputs) else dict(roots)
 
     @classmethod
     def of_home(cls, home: Home, settings: Settings | None = None, as_of: str | None = None) -> "Run":
@@ -65,7 +68,7 @@ class Run:
             if outcome is None and compute:
                 outcome = self._record(name, self.roots.read(node, self.results))
         else:
-            outcome = self.roots.get(name) or Outcome("skipped", reason=f"no data for {name} is held")
+            outcome = Outcome("skipped", reason=f"no data for {name} is held")
         if outcome:
             self._outcomes[name] = outcome
         return outcome

@@ -5,13 +5,14 @@ from collections.abc import Iterator
 import dagster as dg
 
 from assets.framework.dagster_assets import QUARTERLY, graph_assets, source_observation, source_specs
-from assets.framework.graph import graph, inputs_of
-from pipelines.session import Refresh, open_refresh
+from assets.framework.graph import graph, headline_stages, inputs_of
+from pipelines.session import Refresh, open_refresh, record_last_run
 from warehouse import catalogue
 from warehouse.home import Home
 from warehouse.store.holdings import Holdings
 
 REPORT = "report"
+UP_TO_DATE = "up_to_date"
 # An unattended run can afford to wait for a long command-line run.
 UNATTENDED_WAIT_SECONDS = 900
 
@@ -28,7 +29,10 @@ def refresh_resource(context: dg.InitResourceContext) -> Iterator[Refresh]:
     with open_refresh(Home.locate(), config["as_of"], config["set"], wait_seconds=UNATTENDED_WAIT_SECONDS) as refresh:
         if context.instance:
             observe_sources(context.instance, refresh.inputs.holdings)
-        yield refresh
+        try:
+            yield refresh
+        finally:
+            record_last_run(refresh.inputs.home, refresh.run)
 
 
 def observe_sources(instance: dg.DagsterInstance, holdings: Holdings) -> None:
@@ -45,7 +49,8 @@ def _report_asset() -> dg.AssetsDefinition:
     @dg.asset(
         name=REPORT,
         group_name="report",
-        deps=[name for name in graph() if name not in read or getattr(graph()[name], "headlines", None)],
+        deps=[name for name in graph() if name not in read or name in headline_stages()],
+        check_specs=[dg.AssetCheckSpec(UP_TO_DATE, asset=REPORT, description="No data, setting or code is newer.")],
         freshness_policy=QUARTERLY,
         required_resource_keys={"refresh"},
     )
@@ -57,6 +62,8 @@ def _report_asset() -> dg.AssetsDefinition:
         sentences = [h.sentence for name in graph() for h in refresh.run.outcome(name).headlines]
         return dg.MaterializeResult(
             data_version=dg.DataVersion(edition.name),
+            # The sensor mark_what_is_stale turns this check once something changes.
+            check_results=[dg.AssetCheckResult(passed=not refresh.inputs.as_of, severity=dg.AssetCheckSeverity.WARN)],
             metadata={
                 "edition": edition.name,
                 "data": "synthetic" if refresh.inputs.holdings.synthetic else "real",

@@ -1,0 +1,1 @@
+"""Why each headline moved between two editions or release months."""

@@ -1,0 +1,113 @@
+"""Splits the change in each headline among its causes."""
+
+from collections.abc import Callable, Collection
+from dataclasses import dataclass, field
+
+from assets.framework.graph import headline_stages
+from assets.framework.results import Results
+from assets.framework.run import Run
+from assets.settings.common import RandomSettings
+from assets.settings.explain import ExplainSettings
+from models.shared.errors import ModelError
+from models.shared.shapley import paired_orders, shapley
+from pipelines.explain.mixtures import Mixtures
+from pipelines.explain.sides import Side
+from reports.parts import Headline
+from warehouse import catalogue
+from warehouse.home import Home
+from warehouse.mixing import Revision, revisions
+
+CODE_CAUSE = "change of code"
+_REVISIONS_SHOWN = 10
+# Smaller than this share of a headline is rounding in the last bits.
+_NEGLIGIBLE = 1e-12
+
+
+@dataclass(frozen=True)
+class Change:
+    name: str
+    label: str
+    unit: str
+    old: float
+    new: float
+    contributions: dict[str, float] = field(default_factory=dict)
+    """Largest first; they add up to new − old."""
+    standard_errors: dict[str, float] = field(default_factory=dict)
+    """Only where the orders of the causes were sampled."""
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Explanation:
+    old: str
+    new: str
+    changes: tuple[Change, ...]
+    revisions: tuple[Revision, ...]
+    notes: tuple[str, ...]
+
+
+def explain(
+    home: Home,
+    old: Side,
+    new: Side,
+    settings: ExplainSettings,
+    only: Collection[str] | None = None,
+    say: Callable[[str], None] = lambda message: None,
+) -> Explanation:
+    """Every headline that both sides have; with `only`, the others are compared but not split."""
+    before, after = _headlines(old, say), _headlines(new, say)
+    shared = [name for name in after if name in before]
+    stages = {after[name][0] for name in shared if only is None or name in only}
+    mixtures = Mixtures(old.run, new.run, stages, Results(home.results, keep=False))
+    causes = sorted({cause for stage in stages for cause in mixtures.causes_reaching(stage)})
+    orders = paired_orders(causes, settings.order_pairs, new.run.settings[RandomSettings].seed)
+    changes = []
+    for name in shared:
+        stage, headline = after[name]
+        computed = before[name][1].value, headline.value
+        start, end = ((side.published or {}).get(name, value) for side, value in zip((old, new), computed, strict=True))
+        if only is not None and name not in only:
+            changes.append(Change(name, headline.label, headline.unit, start, end))
+            continue
+        reaching = mixtures.causes_reaching(stage)
+        say(f"Explaining {name}: {len(reaching)} causes")
+
+        def worth(applied: frozenset[str], stage: str = stage, name: str = name) -> float | None:
+            return next((h.value for h in mixtures.run(applied).outcome(stage).headlines if h.name == name), None)
+
+        split = shapley(worth, reaching, orders, settings.exact_up_to)
+        amounts = {**split.amounts, CODE_CAUSE: (computed[0] - start) + (end - computed[1])}
+        least = _NEGLIGIBLE * max(abs(start), abs(end))
+        amounts = {c: amounts[c] for c in sorted(amounts, key=lambda c: -abs(amounts[c])) if abs(amounts[c]) > least}
+        errors = {} if split.exact else {cause: split.errors[cause] for cause in amounts if cause in split.errors}
+        note = (
+            "Some mixtures of old and new inputs have no result, so the split is rougher." if split.incomplete else ""
+        )
+        changes.append(Change(name, headline.label, headline.unit, start, end, amounts, errors, note))
+    lone = [
+        f"{name} exists in {(old if name in before else new).label} only."
+        for name in sorted(before.keys() ^ after.keys())
+    ]
+    notes = (*filter(None, (old.note, new.note)), *lone)
+    return Explanation(old.label, new.label, tuple(changes), _largest_revisions(old.run, new.run), notes)
+
+
+def _headlines(side: Side, say: Callable[[str], None]) -> dict[str, tuple[str, Headline]]:
+    say(f"Computing the headlines of {side.label}")
+    found = {}
+    for stage in headline_stages():
+        outcome = side.run.outcome(stage)
+        if outcome.status in ("failed", "blocked"):
+            raise ModelError(f"{side.label} has no result for {stage}: {outcome.reason}")
+        found |= {headline.name: (stage, headline) for headline in outcome.headlines}
+    return found
+
+
+def _largest_revisions(old: Run, new: Run) -> tuple[Revision, ...]:
+    found = []
+    for name, spec in catalogue.blocks().items():
+        if spec.series and all(run.outcome(name).status == "done" for run in (old, new)):
+            thresholds = {series.codes[0]: series.large_revision for series in spec.series}
+            # Balancing items swing by multiples of their size, so each series is judged by its own threshold.
+            found += [(r.size_pct / thresholds[r.code], r) for r in revisions(old.value(name), new.value(name))]
+    return tuple(revision for _, revision in sorted(found, key=lambda pair: -pair[0])[:_REVISIONS_SHOWN])

@@ -1,0 +1,81 @@
+"""What differs between two sides, and the graph's results with only some of those differences applied."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from assets.framework.codec import encode
+from assets.framework.graph import graph, with_upstream
+from assets.framework.results import Outcome, Results
+from assets.framework.run import Run
+from assets.framework.stage import Stage
+from warehouse.catalogue.spec import BlockSpec
+from warehouse.mixing import with_new_periods, with_revisions
+
+DATE_CAUSE = "assumptions that follow the date"
+
+
+@dataclass(frozen=True)
+class _RootChange:
+    causes: tuple[str, ...]
+    versions: dict[frozenset[str], Outcome]
+    """The root with each subset of its causes applied."""
+
+
+class Mixtures:
+    """All mixtures draw the same random numbers and share their results, which stay out of the home."""
+
+    def __init__(self, old: Run, new: Run, stages: Iterable[str], results: Results) -> None:
+        self._old, self._new, self._results = old, new, results
+        roots = [name for name in with_upstream(stages) if not isinstance(graph()[name], Stage)]
+        self._roots = {name: self._root_change(name) for name in roots}
+        self._sections = {
+            f"assumptions: {name}": name
+            for name, section in new.settings.sections.items()
+            if section.is_assumption and section != old.settings.sections[name]
+        }
+        self._runs: dict[frozenset[str], Run] = {}
+
+    def causes_reaching(self, stage: str) -> list[str]:
+        nodes = [graph()[name] for name in with_upstream([stage])]
+        stages = [node for node in nodes if isinstance(node, Stage)]
+        read = {kind.section for node in stages for kind in node.sections.values()}
+        follows_date = self._old.month != self._new.month and any(node.month_parameter for node in stages)
+        return [
+            *(cause for node in nodes if node.name in self._roots for cause in self._roots[node.name].causes),
+            *(cause for cause, section in self._sections.items() if section in read),
+            *([DATE_CAUSE] if follows_date else []),
+        ]
+
+    def run(self, applied: frozenset[str]) -> Run:
+        if applied not in self._runs:
+            roots = {name: change.versions[applied.intersection(change.causes)] for name, change in self._roots.items()}
+            changed = [self._new.settings.sections[name] for cause, name in self._sections.items() if cause in applied]
+            month = self._new.month if DATE_CAUSE in applied else self._old.month
+            self._runs[applied] = Run(self._results, self._old.settings.replacing(*changed), month, roots)
+        return self._runs[applied]
+
+    def _root_change(self, name: str) -> _RootChange:
+        old, new, node = self._old.outcome(name), self._new.outcome(name), graph()[name]
+        label = name.replace("_", " ")
+
+        def one_cause(cause: str) -> _RootChange:
+            return _RootChange((cause,), {frozenset(): old, frozenset([cause]): new})
+
+        if old.version == new.version:
+            return _RootChange((), {frozenset(): new})
+        if not isinstance(node, BlockSpec):
+            return one_cause(f"{label}: run again")
+        added, revised = f"{label}: new observations", f"{label}: revisions"
+        if not old.version or not new.version:
+            return one_cause(added if new.version else f"{label}: withdrawn")
+        before, after = self._old.value(name), self._new.value(name)
+        only_revised, only_added = (
+            Outcome("done", version=self._results.put_value(encode(mix(before, after))))
+            for mix in (with_revisions, with_new_periods)
+        )
+        if only_revised.version == old.version:
+            return one_cause(added if node.series else f"{label}: new issue")
+        if only_added.version == old.version:
+            return one_cause(revised)
+        subsets = {(): old, (added,): only_added, (revised,): only_revised, (added, revised): new}
+        return _RootChange((added, revised), {frozenset(subset): root for subset, root in subsets.items()})

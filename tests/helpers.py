@@ -1,0 +1,70 @@
+"""Small tools that many tests share."""
+
+import csv
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+from warehouse.home import Home
+from warehouse.ingest import ingest
+from warehouse.store.connection import reading
+
+ROOT = Path(__file__).resolve().parents[1]
+ENVIRONMENT = {**os.environ, "PYTHONPATH": str(ROOT)}
+
+
+def command_line(*arguments):
+    return [sys.executable, "-m", "pipelines", *map(str, arguments)]
+
+
+def zarisk(*arguments, env=None, **options):
+    environment = {**ENVIRONMENT, **(env or {})}
+    return subprocess.run(
+        command_line(*arguments), capture_output=True, encoding="utf-8", env=environment, timeout=600, **options
+    )
+
+
+def copy_home(home, folder):
+    shutil.copytree(home.root, folder, ignore=shutil.ignore_patterns(".lock"))
+    return Home(folder)
+
+
+def rows(home, sql):
+    with reading(home) as connection:
+        return connection.execute(sql).fetchall()
+
+
+def write_rows(path, observations):
+    with path.open("w", newline="", encoding="utf-8") as file:
+        csv.writer(file).writerows([("series", "period", "value"), *observations])
+    return path
+
+
+def store(home, observations, vintage=None):
+    return ingest(home, [write_rows(home.root.parent / "rows.csv", observations)], vintage)
+
+
+def revision_file(home, folder, code, factor, periods_back=3):
+    """One period of one series of a demonstration home, revised. It carries the marker that such a home asks for."""
+    period, value = rows(home, f"SELECT period, value FROM observations WHERE series = '{code}' ORDER BY 1")[
+        -periods_back
+    ]
+    return write_rows(folder / "revision.csv", [(code, period, value * factor), ("KBP0000J", "2000-01-01", 1)])
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+def wait_for(condition, seconds, what):
+    deadline = time.monotonic() + seconds
+    while not (result := condition()):
+        assert time.monotonic() < deadline, f"gave up waiting for {what}"
+        time.sleep(0.5)
+    return result

@@ -1,0 +1,58 @@
+import re
+
+import pytest
+
+from assets.settings.base import Settings, section_types
+from assets.settings.common import RandomSettings
+from pipelines.settings import default_settings_text, load_settings
+from warehouse.errors import InputError
+
+
+def with_file(home, text, encoding="utf-8"):
+    home.root.mkdir(exist_ok=True)
+    home.settings_file.write_text(text, encoding=encoding)
+    return home
+
+
+def test_the_written_file_gives_the_defaults_with_every_line_switched_on(empty_home):
+    switched_on = re.sub(r"(?m)^# (\w+ = )", r"\1", default_settings_text())
+    assert "\nseed = " in switched_on
+    assert load_settings(with_file(empty_home, switched_on)) == Settings.defaults()
+
+
+def test_every_setting_is_explained():
+    assert not [
+        f"{name}.{key}"
+        for name, kind in section_types().items()
+        for key, f in kind.model_fields.items()
+        if not f.description
+    ]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+def test_the_file_can_be_saved_as_windows_saves_it(empty_home, encoding):
+    home = with_file(empty_home, "# José's\r\n[random]\r\nseed = 7\r\n", encoding)
+    assert load_settings(home)[RandomSettings].seed == 7
+    assert load_settings(home, ["random.seed=8"])[RandomSettings].seed == 8
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("[random]\nsead = 1", r"zarisk\.toml: random\.sead is not a setting\. The nearest valid one is seed"),
+        ("[randum]\nseed = 1", r"\[randum\] is not a section\. The nearest valid one is random"),
+        ("seed = 1", r"nearest valid one is random\.seed"),
+        ("[random]\nseed = -1", r"random\.seed = -1 is refused.*0"),
+        ("[random]\nseed = true", r"random\.seed takes a number"),
+        ("[random]\nseed = 1,5", r"not valid TOML.*line 2"),
+        ("[at_risk]\nmethod = 'poold'", r"at_risk\.method = 'poold' is refused.*nearest valid one is pooled"),
+    ],
+)
+def test_a_wrong_key_or_value_is_named(empty_home, text, message):
+    with pytest.raises(InputError, match=message):
+        load_settings(with_file(empty_home, text))
+
+
+def test_a_malformed_override_is_refused(empty_home):
+    with pytest.raises(InputError, match=r"section\.key=value"):
+        load_settings(empty_home, ["seed=1"])
