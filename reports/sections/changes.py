@@ -69,12 +69,13 @@ def _cause(cause: str) -> str:
 def _sentence(movement: Movement) -> str:
     change = movement.new - movement.old
     moved = f"{'up' if change > 0 else 'down'} {_amount(abs(change), movement.unit)}"
+    moved = moved if abs(change) >= 0.05 else "unchanged overall"
     largest = [
         f"{_cause(cause)} ({_amount(amount, movement.unit, signed=True)})"
         for cause, amount in list(movement.contributions.items())[:2]
         if abs(amount) >= 0.05
     ]
-    return f"{movement.label}: {moved if abs(change) >= 0.05 else 'unchanged overall'}, mainly from {wording.listing(largest)}."
+    return f"{movement.label}: {moved}. The largest effects: {wording.listing(largest)}."
 
 
 def _waterfall(since: str, movement: Movement) -> WaterfallChart:
@@ -88,7 +89,7 @@ def _waterfall(since: str, movement: Movement) -> WaterfallChart:
         title=f"{movement.label}: why it moved",
         unit=movement.unit[0].upper() + movement.unit[1:],
         source="zarisk",
-        note=f"Shapley values: each cause's effect, averaged over the orders of the causes.{sampled} {movement.note}".strip(),
+        note=f"Each cause's effect, averaged over the orders of the causes.{sampled} {movement.note}".strip(),
         start=movement.old,
         steps=shown,
         start_label=since,

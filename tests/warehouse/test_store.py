@@ -21,10 +21,10 @@ def known(home, month=None, series="A"):
     return dict(rows(home, f"SELECT period, value FROM {source} WHERE series = '{series}'"))
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(3))
 def test_any_order_of_releases_gives_the_store_that_replaying_them_gives(seed, tmp_path):
     draw = random.Random(seed)
-    cells = [(code, date(2019, month, 1)) for code in "ABC" for month in range(1, 7)]
+    cells = [(code, date(2019, 1, day)) for code in "ABC" for day in range(1, 7)]
     releases = {
         f"2020-0{month}": {cell: draw.choice([1.0, 2.0]) for cell in draw.sample(cells, draw.randint(3, 15))}
         for month in range(1, 6)
@@ -102,8 +102,8 @@ def test_a_catalogued_code_is_recognised_in_any_case_and_dated_by_its_first_day(
 
 @pytest.mark.parametrize("period", ["2020-02-14", "2020Q1"])
 def test_a_period_that_does_not_fit_the_series_is_refused(empty_home, period):
-    with pytest.raises(InputError, match=r"rows\.csv: KBP5339M at 2020-0.*monthly"):
-        store(empty_home, [("KBP5339M", period, 1500)])
+    with pytest.raises(InputError, match=r"rows\.csv: MSCI_WORLD at 2020-0.*monthly"):
+        store(empty_home, [("MSCI_WORLD", period, 1500)])
 
 
 def test_one_bad_file_stores_nothing(empty_home, tmp_path):

@@ -1,0 +1,106 @@
+import json
+import subprocess
+import threading
+from datetime import date, datetime
+from http.server import BaseHTTPRequestHandler, HTTPServer
+from zoneinfo import ZoneInfo
+
+import dagster as dg
+import psutil
+import pytest
+
+from assets.settings.sources import SourcesSettings
+from pipelines.definitions import definitions
+from pipelines.inbox import Watch, empty_inbox, list_inbox
+from pipelines.orchestration.automation import look_for_bulletin
+from pipelines.release_calendar import awaited_release
+from pipelines.status import status
+from tests.helpers import ENVIRONMENT, command_line, free_port, revision_file, rows, store, wait_for, write_rows
+
+
+@pytest.fixture
+def webhook():
+    calls = []
+
+    class Handler(BaseHTTPRequestHandler):
+        def do_POST(self):
+            calls.append(json.loads(self.rfile.read(int(self.headers["Content-Length"]))))
+            self.send_response(200)
+            self.end_headers()
+
+    with HTTPServer(("127.0.0.1", 0), Handler) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}/hook", calls
+        server.shutdown()
+
+
+@pytest.mark.parametrize(
+    ("today", "held", "awaited"),
+    [
+        (date(2026, 3, 21), ["2025-12"], None),
+        (date(2026, 3, 22), ["2025-12"], "2026-03"),
+        (date(2026, 4, 9), ["2025-12"], "2026-03"),
+        (date(2026, 4, 9), ["2025-12", "2026-03"], None),
+        (date(2026, 1, 5), ["2025-09"], "2025-12"),
+        (date(2026, 12, 8), [], "2026-12"),
+    ],
+)
+def test_a_bulletin_is_awaited_from_its_window_until_it_is_held(today, held, awaited):
+    assert awaited_release(today, held) == awaited
+
+
+def test_the_schedule_asks_for_the_awaited_bulletin(empty_home, monkeypatch):
+    store(empty_home, [(f"KBP90{i:02d}J", "2024", 1) for i in range(20)], "2025-12")
+    monkeypatch.setenv("ZARISK_HOME", str(empty_home.root))
+
+    def at(month, day):
+        time = datetime(2026, month, day, 6, 30, tzinfo=ZoneInfo(look_for_bulletin.execution_timezone))
+        return look_for_bulletin(dg.build_schedule_context(scheduled_execution_time=time))
+
+    assert look_for_bulletin.execution_timezone == "Africa/Johannesburg"
+    assert isinstance(at(2, 10), dg.SkipReason)
+    assert at(3, 25).run_config["ops"]["download_step"]["config"] == {"awaiting": "2026-03"}
+
+
+def test_the_inbox_waits_for_copying_and_passes_over_lock_files(empty_home):
+    empty_home.inbox.mkdir(parents=True)
+    for name in ("~$book.xlsx", "rates.csv.crdownload", ".hidden.csv"):
+        (empty_home.inbox / name).write_text("x")
+    growing = write_rows(empty_home.inbox / "rates.csv", [("A", "2020-01-01", 1)])
+    watch = Watch({}, 0).after_looking(empty_home)
+    assert list(watch.listing) == ["rates.csv"] and not watch.settled(60)
+    write_rows(growing, [("A", "2020-01-01", 1), ("A", "2020-02-01", 2)])
+    assert not empty_inbox(empty_home, watch.settled(0)).stored
+    assert empty_inbox(empty_home, watch.after_looking(empty_home).settled(0)).added == 2
+    assert not list_inbox(empty_home)
+
+
+def test_every_asset_is_described_and_reaches_the_report():
+    assets = definitions().resolve_asset_graph()
+    assert all(node.description and node.group_name != "default" for node in assets.asset_nodes)
+    above_report = dg.AssetSelection.assets("report").upstream().resolve(assets)
+    assert above_report >= assets.materializable_asset_keys
+
+
+def test_the_real_daemon_makes_an_edition_from_the_inbox_and_reports_a_bad_file(own_home, tmp_path, webhook):
+    url, calls = webhook
+    offline = "".join(f'{key} = ""\n' for key in SourcesSettings.model_fields if key.endswith("_url"))
+    own_home.settings_file.write_text(
+        f'[automation]\ninbox_quiet_seconds = 1\nwebhook_url = "{url}"\n[sources]\n{offline}'
+    )
+    first = status(own_home).edition
+    revision_file(own_home, tmp_path, "KBP4599M", 1.05).rename(own_home.inbox / "revision.csv")
+    write_rows(own_home.inbox / "broken.csv", [("A", "2020-01-01", 1), ("A", "2020-02-01", "seven")])
+    with subprocess.Popen(command_line("ui", "--port", free_port(), "--home", own_home.root), env=ENVIRONMENT) as ui:
+        try:
+            wait_for(lambda: len(list(own_home.reports.glob("2025-12-*"))) == 2 and calls, 420, "an edition and a call")
+            wait_for(lambda: rows(own_home, "SELECT count(*) FROM store.editions") == [(2,)], 60, "publication")
+        finally:
+            started = psutil.Process(ui.pid).children(recursive=True)
+            ui.terminate()
+            for straggler in psutil.wait_procs(started, timeout=20)[1]:
+                straggler.kill()
+    assert status(own_home).edition != first and not status(own_home).stale
+    assert "broken.csv" in calls[0]["text"]
+    assert "seven" in next(own_home.inbox.glob("rejected/*/broken.csv.why.txt")).read_text(encoding="utf-8")
+    assert list(own_home.inbox.glob("done/*/revision.csv"))
