@@ -8,6 +8,7 @@ import typer
 
 from pipelines.commands import read_options as flags
 from pipelines.commands.common import HomeOption, JsonOption, print_json, say
+from warehouse.errors import InputError
 from warehouse.home import Home
 
 
@@ -30,9 +31,11 @@ def command(
     """Store files, folders and zips. If one cannot be read, none is stored."""
     from pipelines.environment import prepare_home
     from warehouse.ingest import ingest
-    from warehouse.readers import ReadOptions
+    from warehouse.readers import ReadOptions, list_files
 
     located = Home.locate(home)
+    if series and len(files := list_files(paths)) > 1:
+        raise InputError(f"--series would apply to all {len(files)} files. Ingest the file that needs it by itself.")
     options = ReadOptions(series, frequency, date_order, decimal, encoding, sheet, kind, period)
     result = ingest(located, paths, vintage, options, say)
     prepare_home(located)

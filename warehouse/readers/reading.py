@@ -174,7 +174,7 @@ def _read_text(name: str, data: bytes, options: ReadOptions) -> Reading:
         raise InputError(f"{name}: the file is empty")
     if re.match(r"(?is)<.*?(!doctype html|\b(html|head|body)[\s>])", start) and "<SARBForms" not in start:
         raise InputError(f"{name}: this is a web page, not data. The download may have failed or needed a login.")
-    if re.match(r"<[?!A-Za-z][^>]*>\s*(<|$)", start):
+    if re.match(r"<[?!]|<[A-Za-z][^>]*(>\s*<|>?\s*$)", start):
         reading = ba900.read_ba900_xml(name, content)
     elif re.match(r'\{\s*["}]|\[\s*[\[\]{"]', start):
         reading = read_json(name, content, options)
@@ -209,6 +209,8 @@ def _only_series(name: str, parsed: list[Parsed], series: str) -> list[Parsed]:
     chosen = [code for code in held if code == series] or [code for code in held if code.lower() == series.lower()]
     if chosen:
         parts = [part for part in parsed if (part.observations["series"] == chosen[0]).any()]
+        if len(parts) > 1:
+            raise InputError(f"{name}: --series would apply to {len(parts)} files. Unzip them and name each by itself.")
         return [
             replace(
                 part, observations=part.observations[part.observations["series"] == chosen[0]].reset_index(drop=True)
@@ -231,4 +233,5 @@ def _renamed(part: Parsed, series: str) -> Parsed:
         rows = rows.assign(frequency=coded, period=starts.astype("datetime64[s]")).astype({"frequency": "str"})
         if found != "unknown" or rows.duplicated(["period", "release"]).any():
             raise InputError(f"{part.name}: the periods are {found}, but {series} is {coded}")
-    return replace(part, observations=rows)
+    notes = [f"{part.name}: {held} was read as {series}" for held in part.observations["series"].unique()]
+    return replace(part, observations=rows, notes=(*part.notes, *notes))
