@@ -112,15 +112,22 @@ def _run(source: Source, context: Context, home: Home, result: Downloaded) -> li
                 case Note(message):
                     result.notes.append(message)
                 case Delivery():
-                    try:
-                        _store(event, home, context.ledger, result)
-                    except Busy:
-                        raise
-                    except InputError as error:
-                        failures.append(str(error))
+                    failures += _try_storing(event, home, context.ledger, result)
     except SourceError as error:
         failures.append(str(error))
     return failures
+
+
+def _try_storing(delivery: Delivery, home: Home, ledger: Ledger, result: Downloaded) -> list[str]:
+    try:
+        _store(delivery, home, ledger, result)
+    except Busy:
+        raise
+    except InputError as error:
+        if not delivery.is_divisible:
+            return [str(error)]
+        return [cause for file in delivery.files for cause in _try_storing(Delivery((file,)), home, ledger, result)]
+    return []
 
 
 def _store(delivery: Delivery, home: Home, ledger: Ledger, result: Downloaded) -> None:

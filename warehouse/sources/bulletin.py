@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from warehouse.errors import InputError
 from warehouse.readers.reading import read_bytes
-from warehouse.sources.client import Reply, SourceError
+from warehouse.sources.client import Reply, SourceError, Unreachable
 from warehouse.sources.delivery import Context, Delivery, Event, Failure, Fetched, Note, catalogued
 from warehouse.sources.facility import fetch_facility
 from warehouse.sources.links import Zip, read_page
@@ -64,15 +64,14 @@ def _newest_zips(context: Context, hub: str) -> list[Zip]:
             break
         try:
             zips += context.client.get(url, read_page).zips
-        except SourceError:
-            # An older issue must not pass for the newest just because the newest's page is down.
-            if _is_issue(month) and not issue:
+        except SourceError as error:
+            if month in first.announced or isinstance(error, Unreachable):
                 raise
     if not (issue := _newest_issue(zips)):
         raise SourceError("no link on SARB's page leads to a Bulletin's zips")
-    announced = [month for url, month in first.pages.items() if month and _is_issue(month) and "xlsx" in url.lower()]
-    if max(announced, default="") > issue:
-        raise SourceError(f"the page of the {max(announced)} Bulletin links to no zips")
+    # An older issue must not pass for the newest just because the newest's page is broken.
+    if (announced := max(filter(_is_issue, first.announced), default="")) > issue:
+        raise SourceError(f"the page of the {announced} Bulletin links to no zips")
     return list(dict.fromkeys(link for link in zips if link.release >= issue))
 
 

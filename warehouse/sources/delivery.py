@@ -28,10 +28,11 @@ class Fetched:
 
 @dataclass(frozen=True)
 class Delivery:
-    """Files that are stored together or not at all."""
+    """Files that are stored together or not at all, unless they have nothing to do with each other."""
 
     files: tuple[Fetched, ...]
     release: str | None = None
+    is_divisible: bool = False
 
 
 @dataclass(frozen=True)

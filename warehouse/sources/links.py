@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from html.parser import HTMLParser
 from urllib.parse import unquote, urldefrag, urljoin, urlsplit
 
+from warehouse.readers.periods import is_period
 from warehouse.readers.releases import month_in
 from warehouse.sources.client import Reply
 
@@ -31,10 +32,14 @@ class Zip:
 
 @dataclass(frozen=True)
 class Page:
-    """`pages` are the links that may lead to a release, each with its month if the link gives one."""
+    """`pages` are the links that may lead to a release, each with its month if the link gives one.
+
+    `announced` holds the months of those that are plainly a release's data page.
+    """
 
     zips: list[Zip]
     pages: dict[str, str | None]
+    announced: set[str]
 
 
 class _Anchors(HTMLParser):
@@ -61,7 +66,7 @@ def read_page(reply: Reply) -> Page:
     anchors = _Anchors()
     anchors.feed(reply.content.decode("utf-8", errors="replace"))
     here = urlsplit(reply.url)
-    zips, pages = {}, {}
+    zips, pages, announced = {}, {}, set()
     for href, label in anchors.links:
         try:
             url = urldefrag(urljoin(reply.url, href)).url
@@ -80,4 +85,6 @@ def read_page(reply: Reply) -> Page:
             month = month_in(label) or month_in(path.replace("/", " "))
             if month or (_RELEASE_PAGE.search(f"{path} {label}") and not here.path.startswith(there.path)):
                 pages[url] = month
-    return Page(list(zips.values()), pages)
+            if month and (is_period(label.strip()) or "xlsx" in f"{path} {label}".lower()):
+                announced.add(month)
+    return Page(list(zips.values()), pages, announced)

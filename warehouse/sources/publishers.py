@@ -23,13 +23,16 @@ _WORLD_BANK_PAGES = 50
 
 def _each(codes: Iterable[str], fetch: Callable[[str], Fetched]) -> Iterator[Event]:
     """One series failing does not stop the next, unless the publisher cannot be reached at all."""
+    files = []
     for code in codes:
         try:
-            yield Delivery((fetch(code),))
-        except Unreachable:
-            raise
+            files.append(fetch(code))
+        except Unreachable as error:
+            yield Failure(str(error))
+            break
         except (SourceError, InputError) as error:
             yield Failure(f"{code}: {error}")
+    yield Delivery(tuple(files), is_divisible=True)
 
 
 def sarb_api(context: Context, base: str) -> Iterator[Event]:
