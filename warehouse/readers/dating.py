@@ -13,6 +13,8 @@ from warehouse.readers.grid import Cell, shown, text
 from warehouse.readers.periods import CENTURY_START, ORDERS, Readings, readings
 
 _EXAMPLES = {"annual": "2024", "fiscal": "2024/25", "quarterly": "2024Q3", "monthly": "2024-03"}
+# The months in which a period starts or ends. A date elsewhere is more likely of another series.
+_EDGE_MONTHS = {"annual": (1, 12), "fiscal": (3, 4), "quarterly": (1, 3, 4, 6, 7, 9, 10, 12), "monthly": range(1, 13)}
 
 
 class BadPeriod(Exception):
@@ -120,7 +122,14 @@ def date_series(cells: Sequence[Cell], found: dict[Cell, Readings], expected: Ex
         if expected and expected.frequency != kind:
             raise _wrong_frequency(cells[0], expected)
     starts = period_starts(days, frequency)
-    if not expected and len(moved := np.flatnonzero(starts != days)):
+    moved = np.flatnonzero(starts != days)
+    if not expected and len(moved) and kind == "date" and (days == days.astype("datetime64[M]")).all():
+        # A month's first day is already a period's start. These may be a few corrected months.
+        note = (
+            f"dates such as {shown(cells[moved[0]])} were kept. If they stand for {frequency} periods, use --frequency."
+        )
+        frequency, starts = "unknown", days
+    elif not expected and len(moved):
         note = (
             f"from their spacing the periods were read as {frequency}, so {shown(cells[moved[0]])} is dated "
             f"{starts[moved[0]]}. If that is wrong, use --frequency."
@@ -173,10 +182,10 @@ def _kind(cells: Sequence[Cell], found: dict[Cell, Readings], expected: Expected
 def _require_fit(cells: Sequence[Cell], days: np.ndarray, kind: str, expected: Expected) -> None:
     if kind == "month" and expected.frequency in ("daily", "weekly"):
         raise _wrong_frequency(cells[0], expected)
-    if expected.frequency == "fiscal":
-        # 1 January 2024 could stand for the fiscal year that it falls in, or for the one that starts in 2024.
+    # 1 January 2024 could stand for the fiscal year that it falls in, or for the one that starts in 2024.
+    if expected.frequency in _EDGE_MONTHS and (expected.frequency == "fiscal" or not expected.is_stated):
         for cell, day in zip(cells, days.tolist(), strict=True):
-            if day.month not in (3, 4):
+            if day.month not in _EDGE_MONTHS[expected.frequency] or 5 < day.day < 24:
                 raise _wrong_frequency(cell, expected)
 
 

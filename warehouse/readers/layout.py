@@ -1,7 +1,7 @@
 """Finding the table in a sheet: its header, and whether its periods run down, across or nowhere."""
 
 from dataclasses import dataclass
-from itertools import islice
+from itertools import islice, pairwise
 from typing import Literal
 
 from warehouse.readers.grid import TITLE_ROWS, Cell, Grid, Row, snake, text
@@ -83,16 +83,29 @@ def _first_period_across(row: Row, below: list[Row]) -> int | None:
         and not any(_is_label(cell) for cell in below[-1][:first] + below[0][:first])
     ):
         return _bare_periods_across(row, below, columns)
-    # In a row of data without a header, a value such as 2010 or 45000 looks like a period too.
-    kinds = [frozenset(readings(row[at])) for at in columns]
-    if not has_heading and any(labels):
-        if len(columns) < 2 or (len(columns) == 2 and kinds[0].isdisjoint(kinds[1])):
-            return None
-        if "serial" in kinds[0] or all(is_period(later[first]) for later in below):
-            return None
+    if not has_heading and any(labels) and _may_be_data(row, below, columns):
+        return None
     under = next((later[first] for later in below if not is_missing(later[first])), "")
     starts_header = len(columns) == 1 and _is_label(under) and not part_of_year(under)
     return None if starts_header or (len(columns) == 1 and not any(map(_holds_number, below))) else first
+
+
+def _may_be_data(row: Row, below: list[Row], columns: list[int]) -> bool:
+    """In a file without a header, a value such as 2010 or 45000 looks like a period too."""
+    first = columns[0]
+    if sum(not is_number(row[at]) for at in columns) > 1:
+        return False
+    if any(later[:first] == row[:first] for later in below) or "serial" in readings(row[first]):
+        return True
+    if len(columns) == 1:
+        return any(is_period(later[first]) or role(later[0]) for later in below) or not is_number(below[0][first])
+    return not runs_in_years([row[at] for at in columns]) and (len(columns) == 2 or not is_number(row[first]))
+
+
+def runs_in_years(cells: list[Cell]) -> bool:
+    years = [readings(cell).get("annual") for cell in cells]
+    steps = {b.year - a.year if a and b else None for a, b in pairwise(years)}
+    return steps in ({1}, {-1})
 
 
 def _bare_periods_across(row: Row, below: list[Row], columns: list[int]) -> int | None:

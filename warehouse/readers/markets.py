@@ -34,9 +34,14 @@ def _columns(grid: Grid, layout: Layout, series: dict[int, str], options: ReadOp
     return to_reading(grid, entries, options)
 
 
+def _is_price_header(row: list[str]) -> bool:
+    is_bare = set(row) <= {*_CLOSES, "date", "open", "volume", "vol", ""}
+    return not set(_CLOSES).isdisjoint(row) and (is_bare or {"high", "low"} <= set(row))
+
+
 def read_prices(grid: Grid, options: ReadOptions) -> Reading | None:
     """Open, high, low and close from Yahoo, yfinance, Stooq or Investing.com. The close is the series."""
-    header = grid.find_row(lambda row: {"high", "low"} <= set(row) and not set(_CLOSES).isdisjoint(row))
+    header = grid.find_row(_is_price_header)
     if header is None:
         return None
     headings = [snake(cell) for cell in grid.rows[header]]

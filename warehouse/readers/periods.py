@@ -111,31 +111,29 @@ def _three_numbers(first: str, second: str, third: str) -> Attempts:
     return attempts | ({"ymd": _date(first, second, third)} if len(first) == len(second) == len(third) == 2 else {})
 
 
-_FORMS: list[tuple[re.Pattern[str], Callable[..., Attempts]]] = [
-    (re.compile(pattern, re.ASCII), read)
-    for pattern, read in (
-        (rf"{_YEAR}[-/. ](\d\d?)[-/. ](\d\d?)", lambda year, month, day: {"date": _date(year, month, day)}),
-        (rf"(?:cy ?)?{_YEAR}(?:\.0|a1?)?", lambda year: {"annual": _date(year, 1)}),
-        (r"([1-7]\d{4})(?:\.0+)?", lambda days: {"serial": _EXCEL_EPOCH + dt.timedelta(int(days))}),
-        (rf"{_YEAR}(\d\d)(\d\d)", lambda year, month, day: {"date": _date(year, month, day)}),
-        (rf"{_YEAR}(\d\d)", lambda year, number: {"month": _date(year, number)} | _quarter(year, number)),
-        (rf"{_YEAR} ?[-/:] ?(\d\d?)", _year_and_number),
-        (rf"(\d\d?)[-/.]{_YEAR}", lambda number, year: {"month": _date(year, number)} | _quarter(year, number)),
-        (rf"(?:fy ?)?{_YEAR} ?[-/] ?{_ANY_YEAR}", _fiscal),
-        (r"fy ?(\d\d)[-/](\d\d)", _fiscal),
-        (rf"{_ANY_YEAR}{_GAP}{_QUARTER}", _quarter),
-        (rf"{_QUARTER}{_GAP}{_ANY_YEAR}", lambda number, year: _quarter(year, number)),
-        (
-            rf"([1-4])(?:st|nd|rd|th)? ?(?:q|qtr|quarter){_GAP}{_ANY_YEAR}",
-            lambda number, year: _quarter(year, number),
-        ),
-        (rf"{_YEAR}{_GAP}m(\d\d?)", lambda year, month: {"monthly": _date(year, month)}),
-        (rf"{_YEAR}{_GAP}w(\d\d?)", _week),
-        (rf"{_MONTH}{_GAP}{_ANY_YEAR}", lambda month, year: {"month": _date(year, month)}),
-        (rf"{_YEAR}{_GAP}{_MONTH}", lambda year, month: {"month": _date(year, month)}),
-        (rf"{_DAY}{_GAP}{_MONTH}{_GAP}{_ANY_YEAR}", lambda day, month, year: {"date": _date(year, month, day)}),
-        (rf"{_MONTH}{_GAP}{_DAY}[ ,/-]+{_ANY_YEAR}", lambda month, day, year: {"date": _date(year, month, day)}),
-        (rf"{_YEAR}{_GAP}{_MONTH}{_GAP}{_DAY}", lambda year, month, day: {"date": _date(year, month, day)}),
-        (rf"(\d\d?)[-/. ](\d\d?)[-/. ]{_ANY_YEAR}", _three_numbers),
-    )
-]
+_READERS: tuple[tuple[str, Callable[..., Attempts]], ...] = (
+    (rf"{_YEAR}[-/. ](\d\d?)[-/. ](\d\d?)", lambda year, month, day: {"date": _date(year, month, day)}),
+    (rf"(?:cy ?)?{_YEAR}(?:\.0|a1?)?", lambda year: {"annual": _date(year, 1)}),
+    (r"([1-7]\d{4})(?:\.0+)?", lambda days: {"serial": _EXCEL_EPOCH + dt.timedelta(int(days))}),
+    (rf"{_YEAR}(\d\d)(\d\d)", lambda year, month, day: {"date": _date(year, month, day)}),
+    (rf"{_YEAR}(\d\d)", lambda year, number: {"month": _date(year, number)} | _quarter(year, number)),
+    (rf"{_YEAR} ?[-/:] ?(\d\d?)", _year_and_number),
+    (rf"(\d\d?)[-/.]{_YEAR}", lambda number, year: {"month": _date(year, number)} | _quarter(year, number)),
+    (rf"(?:fy ?)?{_YEAR} ?[-/] ?{_ANY_YEAR}", _fiscal),
+    (r"fy ?(\d\d)[-/](\d\d)", _fiscal),
+    (rf"{_ANY_YEAR}{_GAP}{_QUARTER}", _quarter),
+    (rf"{_QUARTER}{_GAP}{_ANY_YEAR}", lambda number, year: _quarter(year, number)),
+    (
+        rf"([1-4])(?:st|nd|rd|th)? ?(?:q|qtr|quarter){_GAP}{_ANY_YEAR}",
+        lambda number, year: _quarter(year, number),
+    ),
+    (rf"{_YEAR}{_GAP}m(\d\d?)", lambda year, month: {"monthly": _date(year, month)}),
+    (rf"{_YEAR}{_GAP}w(\d\d?)", _week),
+    (rf"{_MONTH}{_GAP}{_ANY_YEAR}", lambda month, year: {"month": _date(year, month)}),
+    (rf"{_YEAR}{_GAP}{_MONTH}", lambda year, month: {"month": _date(year, month)}),
+    (rf"{_DAY}{_GAP}{_MONTH}{_GAP}{_ANY_YEAR}", lambda day, month, year: {"date": _date(year, month, day)}),
+    (rf"{_MONTH}{_GAP}{_DAY}[ ,/-]+{_ANY_YEAR}", lambda month, day, year: {"date": _date(year, month, day)}),
+    (rf"{_YEAR}{_GAP}{_MONTH}{_GAP}{_DAY}", lambda year, month, day: {"date": _date(year, month, day)}),
+    (rf"(\d\d?)[-/. ](\d\d?)[-/. ]{_ANY_YEAR}", _three_numbers),
+)
+_FORMS = [(re.compile(pattern, re.ASCII), read) for pattern, read in _READERS]

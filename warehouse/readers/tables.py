@@ -8,13 +8,14 @@ from typing import NamedTuple
 
 from warehouse.readers.grid import Cell, Grid, Row, shown, snake, text
 from warehouse.readers.headings import FREQUENCY_OF_HEADING, SUMMARIES, bare, rank, role
-from warehouse.readers.layout import Layout
+from warehouse.readers.layout import Layout, runs_in_years
 from warehouse.readers.numbers import is_missing, is_number
 from warehouse.readers.periods import is_period, part_of_year, readings
 
 # Excel stores a merged cell in its first row alone.
 _MERGED_ROLES = ("scenario", "bank", "lender")
 _KEY_ROLES = ("series", "vintage", "frequency", "unit", "borrower", *_MERGED_ROLES)
+_SECOND_TABLE = "a second table seems to start here. Give each table a sheet or a file of its own."
 
 
 class Record(NamedTuple):
@@ -50,8 +51,12 @@ def melt(grid: Grid, layout: Layout) -> Table:
     rows = data_rows(grid, rows, free, periods) if is_dated else _labelled_rows(grid, rows, free)
     check_widths(grid, layout.header, rows)
 
-    keys = _key_columns(grid, header, rows, free, before=layout.column if is_dated else len(header))
+    # Where periods repeat, a column of text tells the series apart.
+    is_panel = not is_dated or len({periods[index] for index in rows}) <= len(rows) / 2
+    keys = _key_columns(grid, header, rows, free, before=len(header) if is_panel else layout.column)
     values = _value_columns(grid, header, rows, [at for at in free if at not in keys.values()], keys)
+    if is_dated and len(values) > 1:
+        _refuse_second_axis(grid, header, rows, layout.column, list(values))
     table = Table(roles=frozenset(keys), frequency=FREQUENCY_OF_HEADING.get(bare(header[layout.column])))
     above = grid.rows[layout.header or 0 : rows[0] if rows else 0]
     table.captions = {at: " ".join(text(row[at]) for row in above) for at in values}
@@ -63,6 +68,20 @@ def melt(grid: Grid, layout: Layout) -> Table:
             value = grid.rows[index][at]
             table.records.append(Record(row_keys, "" if is_calendar else heading, period, value, index, at, None))
     return table
+
+
+def _refuse_second_axis(grid: Grid, header: Row, rows: list[int], column: int, values: list[int]) -> None:
+    """Tables side by side, each with its own periods, must not be read against the first one's."""
+    for at in range(max(column, values[0]) + 1, values[-1]):
+        cells = [grid.rows[index][at] for index in rows]
+        has_periods = any(is_period(cell) and (role(header[at]) == "period" or not is_number(cell)) for cell in cells)
+        if has_periods and cells != [grid.rows[index][column] for index in rows]:
+            raise grid.error(_SECOND_TABLE, column=at)
+
+
+def _is_figure(cell: Cell) -> bool:
+    """A number that is not SARB's number for a bank."""
+    return is_number(cell) and not re.fullmatch("[0-9]{5,6}", text(cell))
 
 
 def _is_year(cell: Cell) -> bool:
@@ -95,18 +114,20 @@ def _periods_down(grid: Grid, header: Row, rows: list[int], column: int) -> dict
 def data_rows(grid: Grid, rows: list[int], free: list[int], periods: dict[int, Cell]) -> list[int]:
     """Rows without a period are units, remarks or totals, unless they hold values."""
     kept: list[int] = []
-    for index in rows:
+    for at, index in enumerate(rows):
         row, period = grid.rows[index], periods[index]
         # A column of years may add up to what looks like one of Excel's dates.
         if is_period(period) and not (kept and _is_year(periods[kept[-1]]) and "serial" in readings(period)):
             kept.append(index)
         elif any(snake(cell) in SUMMARIES for cell in (period, *[cell for cell in row if cell != ""][:1])):
             grid.note("a row of totals or averages was left out", index)
-        elif any(is_number(row[at]) for at in free) and not _is_footnote(grid, index):
+        elif any(is_number(row[column]) for column in free) and not _is_footnote(grid, index):
             if period == "":
                 raise grid.error("the row has a value but no period", index)
             kept.append(index)
-        elif kept and not _is_footnote(grid, index) and index != rows[-1]:
+        elif kept and not _is_footnote(grid, index) and any(is_period(periods[later]) for later in rows[at + 1 :]):
+            if any(not is_missing(row[column]) for column in free) and sum(cell != "" for cell in row) > 1:
+                raise grid.error(_SECOND_TABLE, index)
             grid.note("a row with neither a period nor a value was left out", index)
     return kept
 
@@ -162,8 +183,10 @@ def _key_columns(grid: Grid, header: Row, rows: list[int], free: list[int], befo
         meaning = str(role(header[at]))
         if meaning in keys and bare(header[at]) == bare(header[keys[meaning]]):
             raise grid.error(f"two columns are headed {shown(header[at])}", column=at)
-        # 'Name' or 'Code' over numbers is a series of that name.
-        if meaning != "series" or bare(header[at]) == "series" or _is_text_column(grid, rows, at):
+        # 'Name' or 'Bank' over figures is a series of that name.
+        if meaning == "series" and bare(header[at]) != "series" and not _is_text_column(grid, rows, at):
+            continue
+        if meaning not in ("bank", "lender", "borrower") or not all(_is_figure(grid.rows[row][at]) for row in rows):
             keys.setdefault(meaning, at)
     others = [at for at in free if at not in keys.values()]
     if "series" not in keys and "lender" not in keys:
@@ -193,7 +216,8 @@ def _value_columns(grid: Grid, header: Row, rows: list[int], free: list[int], ke
             raise grid.error(f"{shown(grid.rows[row][at])} stands under no heading", row, at)
     if left_out := [shown(header[at]) for at in used if at not in values and header[at] != ""]:
         grid.note(f"columns left out: {', '.join(left_out[:10])}")
-    is_sole = len(values) == 1 and (is_long or role(header[values[0]]) == "value")
+    has_named_key = "series" not in keys or role(header[keys["series"]]) or header[keys["series"]] == ""
+    is_sole = len(values) == 1 and ((is_long and has_named_key) or role(header[values[0]]) == "value")
     return {at: "" if is_sole else text(header[at]) for at in values}
 
 
@@ -238,6 +262,13 @@ def _across(grid: Grid, layout: Layout, header: Row, rows: list[int]) -> Table:
         rows = rows[1:]  # a second line of headings, such as 'Estimate'
     check_widths(grid, layout.header, rows)
 
+    for index in rows:
+        row = grid.rows[index]
+        cells = [row[at] for at in columns if row[at] != ""]
+        repeats_label = any(row[at] == header[at] != "" for at in labels)
+        if all(map(is_period, cells)) and (repeats_label or (len(cells) > 2 and runs_in_years(cells))):
+            raise grid.error(_SECOND_TABLE, index)
+
     for at in columns:
         filled = [index for index in rows if not is_missing(grid.rows[index][at])]
         if is_period(periods[at]):
@@ -261,4 +292,5 @@ def _across(grid: Grid, layout: Layout, header: Row, rows: list[int]) -> Table:
         for index, row_keys in _keyed(grid, rows, keys)
         for at, period in periods.items()
     ]
-    return Table(records, frozenset(keys))
+    is_fiscal = any(FREQUENCY_OF_HEADING.get(bare(header[at])) == "fiscal" for at in labels)
+    return Table(records, frozenset(keys), "fiscal" if is_fiscal else None)

@@ -28,7 +28,7 @@ def test_a_misnamed_sheet_is_told_by_its_keys_and_codes(parse, workbook):
     parsed = parse(workbook({"Sheet3": [["", "KBP6006K"], [20210400, 1]]}), NAME)
     assert parsed.observations["period"].tolist() == [pd.Timestamp("2021-10-01")]
     assert "quarterly" in parsed.notes[0]
-    with pytest.raises(InputError, match="monthly or quarterly.*--frequency"):
+    with pytest.raises(InputError, match=r"monthly or quarterly.*--frequency"):
         parse(workbook({"Sheet3": [["", "KBP6006A"], [20210400, 1]]}), NAME)
 
 

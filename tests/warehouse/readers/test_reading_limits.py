@@ -65,9 +65,9 @@ def test_folders_pass_over_what_is_not_data(tmp_path):
 def write_oversized(folder):
     with (folder / "huge.csv").open("wb") as file:
         file.truncate(limits.FILE_BYTES + 1)
-    with zipfile.ZipFile(folder / "bomb.zip", "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        with archive.open("a.csv", "w") as member:
-            member.writelines(bytes(limits.MEGABYTE) for _ in range(limits.UNPACKED_BYTES // limits.MEGABYTE + 1))
+    bomb = zipfile.ZipFile(folder / "bomb.zip", "w", zipfile.ZIP_DEFLATED, compresslevel=1)
+    with bomb, bomb.open("a.csv", "w") as member:
+        member.writelines(bytes(limits.MEGABYTE) for _ in range(limits.UNPACKED_BYTES // limits.MEGABYTE + 1))
     write_zip(folder / "many.zip", {f"{number}.csv": "" for number in range(limits.ZIP_MEMBERS + 1)})
     with xlsxwriter.Workbook(folder / "stray.xlsx") as book:
         sheet = book.add_worksheet()

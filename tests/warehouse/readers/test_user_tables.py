@@ -23,6 +23,7 @@ def column(*periods):
         (["2024/03", "2024/04", "2024/05"], "monthly", ["2024-03-01", "2024-04-01", "2024-05-01"]),
         (["Mar-24", "APRIL 2024", "2024M05"], "monthly", ["2024-03-01", "2024-04-01", "2024-05-01"]),
         (["Mar-24", "Jun-24", "Sep-24"], "quarterly", ["2024-01-01", "2024-04-01", "2024-07-01"]),
+        (["2019-03-01", "2019-06-01", "2019-09-01"], "unknown", ["2019-03-01", "2019-06-01", "2019-09-01"]),
         (["Dec-99", "Jan-00"], "monthly", ["1999-12-01", "2000-01-01"]),
         (["31 March 2024", "30 June 2024"], "quarterly", ["2024-01-01", "2024-04-01"]),
         (["31 March 2024"], "unknown", ["2024-03-31"]),
@@ -110,6 +111,19 @@ def test_layouts(read, content):
     assert read(content) == TWO_QUARTERS
 
 
+@pytest.mark.parametrize(
+    ("content", "expected"),
+    [
+        ("Country,2023,2024\nZA,2000,2010", {("ZA", "2023-01-01"): 2000, ("ZA", "2024-01-01"): 2010}),
+        ("ZA,2023,2024\nZA,2024,2010", {("ZA", "2023-01-01"): 2024, ("ZA", "2024-01-01"): 2010}),
+        ("date,country,gdp\n2024,ZA,1\n2024,US,2", {("ZA.gdp", "2024-01-01"): 1, ("US.gdp", "2024-01-01"): 2}),
+        ("date,bank,credit\n2024,1.5,2", {("bank", "2024-01-01"): 1.5, ("credit", "2024-01-01"): 2}),
+    ],
+)
+def test_values_and_headings_that_look_like_something_else(read, content, expected):
+    assert read(content) == expected
+
+
 def test_years_down_and_quarters_across(read):
     assert read("Year,Q1,Q2\n2024,1.5,2.5", series="GDP") == TWO_QUARTERS
 
@@ -157,6 +171,12 @@ def test_a_code_page_is_never_assumed_silently(parse, read):
         ("period,x,x\n2024,1,2", "x has two values"),
         ("period,x\n13/01/2024,1\n01/14/2024,2", "line 3: '01/14/2024' is not in the order"),
         ("period,x\nDec-49,1\nJan-50,2", "ambiguous in its century"),
+        ("period,x\n2024Q1,1\n\nTable 2\nperiod,y\n2024Q2,5", "line 5: a second table"),
+        ("period,x,,period,y\n2024Q1,1,,2023Q1,7", "column 4: a second table"),
+        ("item,2024,2025\nx,1,2\nitem,2026,2027\ny,3,4", "line 3: a second table"),
+        ("Fiscal year,2025,2026\nx,1,2", "such as 2024/25"),
+        ("KBP6006J,2025-03-31,1", "means annual"),
+        ("Date,Close\n2024-01-02,1", "--series"),
         ("fiscal year,x\n2025,1", "such as 2024/25"),
         ("KBP4599M,2025Q2,1", "the code KBP4599M means monthly"),
         ("KBP6006K,2025/03,1", "a quarter or a month"),

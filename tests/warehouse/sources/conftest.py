@@ -112,7 +112,8 @@ class Publishers:
             case ["GetInstitutionData", "BA900", period, bank]:
                 xml = (
                     f'<?xml version="1.0" encoding="utf-16"?><SARBForms Type="BA900" TheYear="{period[:4]}" '
-                    f'TheMonth="{period[5:7]}" InstitutionCode="{bank}"><Table><ColumnHeader ColumnDescription="TOTAL"/>'
+                    f'TheMonth="{period[5:7]}" InstitutionCode="{bank}"><Table>'
+                    '<ColumnHeader ColumnDescription="TOTAL"/>'
                     f'<Row ItemNumber="277"><Column ColumnNumber="1" Value="{self.value}"/></Row></Table></SARBForms>'
                 )
                 return json.dumps({"XMLData": xml})
