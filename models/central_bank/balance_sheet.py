@@ -1,12 +1,15 @@
 """The aggregated balance sheet of King, Sakurai and Liu (2025), Tables 2 and 3."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import pandas as pd
 
 from models.shared.errors import ModelError
 
+DOLLAR = "USD"
+GOLD = "gold"
 ASSETS = ("fx_reserves", "gold", "government_bonds", "loans", "other_assets")
 LIABILITIES = (
     "currency",
@@ -62,3 +65,15 @@ class BalanceSheet:
 
     def to_series(self) -> pd.Series:
         return pd.Series({item: getattr(self, item) for item in SHEET_ITEMS}, dtype=float)
+
+    def exposures(self, reserve_shares_pct: Mapping[str, float], deposit_shares_pct: Mapping[str, float]) -> pd.DataFrame:
+        """Columns reserves and deposits (the government's), by currency and for gold."""
+        names = exposure_names(reserve_shares_pct, deposit_shares_pct)
+        reserves = [self.fx_reserves * reserve_shares_pct.get(code, 0.0) / 100 for code in names[:-1]]
+        deposits = [self.government_fx_deposits * deposit_shares_pct.get(code, 0.0) / 100 for code in names[:-1]]
+        return pd.DataFrame({"reserves": [*reserves, self.gold], "deposits": [*deposits, 0.0]}, names)
+
+
+def exposure_names(reserve_shares_pct: Mapping[str, float], deposit_shares_pct: Mapping[str, float]) -> list[str]:
+    """The dollar first and gold last."""
+    return [DOLLAR, *sorted({*reserve_shares_pct, *deposit_shares_pct} - {DOLLAR}), GOLD]

@@ -4,13 +4,11 @@ from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
-from models.central_bank.balance_sheet import BalanceSheet
+from models.central_bank.balance_sheet import DOLLAR, GOLD, BalanceSheet, exposure_names
 from models.central_bank.policy import Policy
 from models.central_bank.satellites import Satellites
 from models.shared.errors import ModelError
 
-DOLLAR = "USD"
-GOLD = "gold"
 OPENING_STATE = ("nominal_gdp_rbn", "policy_rate_pct", "foreign_yield_pct", "rand_per_usd")
 
 
@@ -60,16 +58,11 @@ class CentralBank:
 
     @property
     def exposure_names(self) -> list[str]:
-        """The dollar first and gold last."""
-        return [DOLLAR, *sorted({*self.reserve_shares_pct, *self.deposit_shares_pct} - {DOLLAR}), GOLD]
+        return exposure_names(self.reserve_shares_pct, self.deposit_shares_pct)
 
     @property
     def exposures(self) -> pd.DataFrame:
-        """Columns reserves and deposits (the government's), in R billion, by currency and for gold."""
-        sheet, currencies = self.sheet, self.exposure_names[:-1]
-        reserves = [sheet.fx_reserves * self.reserve_shares_pct.get(code, 0.0) / 100 for code in currencies]
-        deposits = [sheet.government_fx_deposits * self.deposit_shares_pct.get(code, 0.0) / 100 for code in currencies]
-        return pd.DataFrame({"reserves": [*reserves, sheet.gold], "deposits": [*deposits, 0.0]}, self.exposure_names)
+        return self.sheet.exposures(self.reserve_shares_pct, self.deposit_shares_pct)
 
     @property
     def scheduled_to_equity_rbn(self) -> float:

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from models.central_bank.bank import DOLLAR, CentralBank, dollar_price
+from models.central_bank.balance_sheet import DOLLAR
+from models.central_bank.bank import CentralBank, dollar_price
 from models.central_bank.equations import ITEMS, Drivers, Plan, Terms, run_equations
 from models.central_bank.policy import Waterfall
 from models.shared.errors import ModelError

@@ -1,0 +1,55 @@
+"""The stress test run over the past, on the macroeconomic path and the transfers that in fact followed."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from models.central_bank.bank import CentralBank
+from models.central_bank.projection import project
+from models.shared.errors import InsufficientData
+
+COMPARED = ("gfecra", "currency", "excess_reserves", "required_reserves", "equity")
+
+
+@dataclass(frozen=True)
+class Hindcast:
+    """`rows` has item, period, projected, outturn and `unchanged`: the opening value, moved only by the transfers."""
+
+    opening: pd.Period
+    rows: pd.DataFrame
+
+    def errors(self) -> pd.DataFrame:
+        """By item: the last quarter's figures, and root mean squared errors of the model and of `unchanged`."""
+        rows = self.rows[self.rows["period"] > self.opening].dropna()
+        squares = rows[["projected", "unchanged"]].sub(rows["outturn"], axis=0) ** 2
+        rmse = np.sqrt(squares.groupby(rows["item"], sort=False).mean())
+        last = rows.groupby("item", sort=False)[["projected", "outturn"]].last()
+        return last.assign(
+            error=last["projected"] - last["outturn"], rmse=rmse["projected"], rmse_unchanged=rmse["unchanged"]
+        )
+
+
+def hindcast(bank: CentralBank, actual_path: pd.DataFrame, outturns: pd.DataFrame) -> Hindcast:
+    """`bank`'s policy holds the transfers that were made, and `outturns` the published items by quarter."""
+    if actual_path.empty:
+        raise InsufficientData(f"The hindcast needs outturns after {bank.quarter}.")
+    projected = project(bank, actual_path)
+    paid = projected[["transfer_to_equity", "transfer_to_treasury"]].fillna(0.0).cumsum()
+    moved = {
+        "gfecra": -paid.sum(axis=1),
+        "equity": paid["transfer_to_equity"],
+        bank.policy.clearing_item: paid["transfer_to_treasury"],
+    }
+    tables = [
+        pd.DataFrame(
+            {
+                "item": item,
+                "projected": projected[item],
+                "outturn": outturns[item].reindex(projected.index),
+                "unchanged": projected[item].iloc[0] + moved.get(item, 0.0),
+            }
+        )
+        for item in COMPARED
+    ]
+    return Hindcast(bank.quarter, pd.concat(tables).rename_axis("period").reset_index())
