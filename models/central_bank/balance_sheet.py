@@ -66,7 +66,9 @@ class BalanceSheet:
     def to_series(self) -> pd.Series:
         return pd.Series({item: getattr(self, item) for item in SHEET_ITEMS}, dtype=float)
 
-    def exposures(self, reserve_shares_pct: Mapping[str, float], deposit_shares_pct: Mapping[str, float]) -> pd.DataFrame:
+    def exposures(
+        self, reserve_shares_pct: Mapping[str, float], deposit_shares_pct: Mapping[str, float]
+    ) -> pd.DataFrame:
         """Columns reserves and deposits (the government's), by currency and for gold."""
         names = exposure_names(reserve_shares_pct, deposit_shares_pct)
         reserves = [self.fx_reserves * reserve_shares_pct.get(code, 0.0) / 100 for code in names[:-1]]

@@ -14,7 +14,7 @@ from models.central_bank.projection import OPERATIONS, RATES, is_price
 from models.central_bank.satellites import TaylorRule
 from models.shared.errors import InsufficientData, ModelError
 
-MODEL = "model"
+MODEL = "the model"
 _TREND_QUARTERS = 40
 
 
@@ -44,16 +44,19 @@ class Assumptions:
 
 @dataclass(frozen=True)
 class CentralScenario:
-    """`path` starts in the quarter after `history` ends.
+    """`path` starts in the quarter after `history` ends, and `sample` is the history to estimate on.
 
-    `source` is that of growth and inflation; `sources` has each.
+    `source` names every forecast in use, and `sources` the one behind each driver.
     """
 
     path: pd.DataFrame
     history: pd.DataFrame
+    sample: pd.DataFrame
     source: str
     sources: dict[str, str]
     rule: TaylorRule
+    foreign_yield_source: str = ""
+    warnings: tuple[str, ...] = ()
 
     @property
     def origin(self) -> pd.Period:
@@ -105,7 +108,7 @@ def central_scenario(
     used = [forecast.source for forecast in reversed(forecasts) if forecast.source in sources.values()]
     if MODEL in (sources["growth_pct"], sources["inflation_pct"]):
         used.append(MODEL)
-    return CentralScenario(path, history, " and ".join(used), sources, rule)
+    return CentralScenario(path, history, history, " and ".join(used), sources, rule)
 
 
 def future_part(given: pd.Series | None, quarters: pd.PeriodIndex) -> pd.Series:

@@ -19,7 +19,7 @@ _LARGEST_CORRECTION_SHARE = 0.2
 
 @dataclass(frozen=True)
 class DatedSheet:
-    """`estimates` has a sentence for each item that is not a published figure; `warnings` are for the reader's notice."""
+    """`estimates` has a sentence for each item that is not a published figure."""
 
     quarter: pd.Period
     sheet: BalanceSheet
@@ -65,7 +65,9 @@ def published_sheet(
             estimates["gfecra"] = f"GFECRA is the figure for March {march.year}, rolled forward by revaluation."
     if pd.isna(equity):
         equity = assets * equity_pct_of_assets / 100
-        estimates["equity"] = f"Equity is not published for this date and is taken as {equity_pct_of_assets:g}% of assets."
+        estimates["equity"] = (
+            f"Equity is not published for this date and is taken as {equity_pct_of_assets:g}% of assets."
+        )
     sheet = BalanceSheet(**{item: float(row[item]) for item in PUBLISHED_ITEMS}, gfecra=float(gfecra))
     return DatedSheet(quarter, _with_equity(sheet, float(equity)), source, estimates, warnings)
 
@@ -95,7 +97,10 @@ def _with_equity(sheet: BalanceSheet, equity: float) -> BalanceSheet:
 
 
 def own_sheet(items: Mapping[str, float], quarter: pd.Period, published: DatedSheet) -> DatedSheet:
-    """A user's sheet. With `WHOLE_SHEET_ITEMS` it is whole, and what it omits is zero; otherwise it corrects `published`."""
+    """A user's sheet.
+
+    With `WHOLE_SHEET_ITEMS` it is whole, and what it omits is zero; otherwise it corrects `published`.
+    """
     if unknown := sorted(set(items) - set(SHEET_ITEMS)):
         raise ModelError(f"A balance sheet has no item {unknown[0]}. Its items are {', '.join(SHEET_ITEMS)}.")
     stocks = {item: value for item, value in items.items() if item != "equity"}
@@ -110,15 +115,15 @@ def own_sheet(items: Mapping[str, float], quarter: pd.Period, published: DatedSh
         equity = items.get("equity", sheet.equity)
         if abs(equity - sheet.equity) > _ROUNDING_SHARE_OF_ASSETS * sheet.total_assets:
             raise ModelError(
-                f"Your balance sheet for {quarter} does not balance: assets less liabilities are R{sheet.equity:,.1f}bn, "
-                f"but equity is R{equity:,.1f}bn. Items that it omits count as zero."
+                f"Your balance sheet for {quarter} does not balance: assets less liabilities are "
+                f"R{sheet.equity:,.1f}bn, but equity is R{equity:,.1f}bn. Items that it omits count as zero."
             )
         return DatedSheet(quarter, _with_equity(sheet, equity), "your own file", {})
 
     if published.quarter != quarter:
         raise ModelError(
-            f"Your balance sheet for {quarter} has only some items, and the {published.source} has none for that date to "
-            f"complete it. Give a whole one, with at least {', '.join(WHOLE_SHEET_ITEMS)}."
+            f"Your balance sheet for {quarter} has only some items, and the {published.source} has none for that "
+            f"date to complete it. Give a whole one, with at least {', '.join(WHOLE_SHEET_ITEMS)}."
         )
     corrected = replace(published.sheet, **stocks)
     sheet = _with_equity(corrected, items.get("equity", published.sheet.equity))

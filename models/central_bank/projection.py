@@ -43,7 +43,7 @@ def project(bank: CentralBank, scenario: pd.DataFrame) -> pd.DataFrame:
             f"The scenario must run quarter by quarter from {bank.quarter + 1}, the first after the opening."
         )
     macro, operations = split_scenario(scenario)
-    drivers = prepare_drivers(bank, checked_paths(bank, macro))
+    drivers = _checked_drivers(bank, macro)
     engine = Engine.of(bank, len(scenario), operations)
     opening = engine.terms.opening.copy()
     opening[ITEMS.index("foreign_income") : ITEMS.index("total_assets")] = np.nan
@@ -66,11 +66,11 @@ def project_paths(
     """
     if paths.ndim != 3 or paths.shape[2] != len(drivers):
         raise ModelError(f"The paths must be indexed by path, quarter and {len(drivers)} drivers, not {paths.shape}.")
-    macro = checked_paths(bank, {name: np.asfortranarray(paths[:, :, place]) for place, name in enumerate(drivers)})
+    macro = {name: np.asfortranarray(paths[:, :, place], dtype=float) for place, name in enumerate(drivers)}
     payment = np.zeros(paths.shape[1])
     payment[0] = distribution_rbn
     engine = Engine.of(bank, paths.shape[1], {"transfer_to_treasury_rbn": payment})
-    results = engine.run(prepare_drivers(bank, macro), items)
+    results = engine.run(_checked_drivers(bank, macro), items)
     return {item: values.T for item, values in zip(items, results, strict=True)}
 
 
@@ -98,6 +98,18 @@ def checked_paths(bank: CentralBank, macro: MacroPaths) -> MacroPaths:
                 f"The scenario's {name} cannot be {values[path, quarter]:g} in {bank.quarter + quarter + 1}."
             )
     return macro
+
+
+def _checked_drivers(bank: CentralBank, macro: MacroPaths) -> Drivers:
+    drivers = prepare_drivers(bank, checked_paths(bank, macro))
+    for satellite, values in (
+        ("policy rate", drivers.policy_rate_pct),
+        ("currency", drivers.currency_index),
+        ("required reserves", drivers.required_index),
+    ):
+        if not np.isfinite(values).all():
+            raise ModelError(f"The satellite model of {satellite} gives a value that is not finite.")
+    return drivers
 
 
 def prepare_drivers(bank: CentralBank, macro: MacroPaths) -> Drivers:

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from models.central_bank.central_scenario import future_part, lay_over
+from models.central_bank.central_scenario import CentralScenario, future_part, lay_over
 from models.central_bank.projection import OPERATIONS
 from models.central_bank.satellites import PolicyRule
 from models.shared.errors import ModelError
@@ -21,12 +21,21 @@ _SHIFTED_RATES = {"growth_pp": "growth_pct", "inflation_pp": "inflation_pct"}
 
 @dataclass(frozen=True)
 class Scenario:
-    """`name` identifies it in results, and `label` in charts."""
+    """`name` identifies it in results, and `label` in charts. A user's is `own`."""
 
     name: str
     label: str
     description: str
     path: pd.DataFrame
+    own: bool = False
+
+
+@dataclass(frozen=True)
+class ScenarioSet:
+    """The base comes first."""
+
+    scenarios: tuple[Scenario, ...]
+    warnings: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -36,6 +45,10 @@ class Base:
     path: pd.DataFrame
     opening: dict[str, float]
     rule: PolicyRule
+
+    @classmethod
+    def of(cls, central: CentralScenario) -> "Base":
+        return cls(central.path, central.history.iloc[-1].to_dict(), central.rule)
 
     def changed(self, **columns: np.ndarray) -> pd.DataFrame:
         """The base with these columns. The policy rate, unless given, moves as far as the rule's does."""
