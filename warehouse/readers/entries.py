@@ -5,7 +5,7 @@ import math
 from collections import defaultdict
 from typing import NamedTuple
 
-from warehouse.readers import names
+from warehouse.readers import limits, names
 from warehouse.readers.dating import BadPeriod, Dated, Expected, date_series, read_periods
 from warehouse.readers.frequency import frequency_named, frequency_of_code
 from warehouse.readers.grid import Cell, Grid, shown, snake, text
@@ -32,6 +32,8 @@ class Entry(NamedTuple):
 
 def to_reading(grid: Grid, entries: list[Entry], options: ReadOptions, heading: str | None = None) -> Reading:
     """`heading` is the frequency that the period column's heading implies, if any."""
+
+    limits.require_count(grid.place(), len(entries), limits.FREE_FORM_VALUES, "values")
 
     def place(index: int) -> str:
         return grid.place(entries[index].row, entries[index].column)

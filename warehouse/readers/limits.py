@@ -15,6 +15,7 @@ OBSERVATIONS = 10_000_000
 # These layouts are read into Python objects, which take many times the room of the file.
 FREE_FORM_BYTES = 50 * MEGABYTE
 WORKBOOK_UNPACKED_BYTES = 250 * MEGABYTE
+FREE_FORM_VALUES = 2_000_000
 CELLS = 8_000_000
 ROWS = 1_048_576
 

@@ -18,6 +18,8 @@ _DRESSED = re.compile(
     r"(?P<exponent>[eE][-+]?\d{1,3})?(?P<after>-?) ?[%€]?",
     re.ASCII,
 )
+# Most cells: one mark, which cannot be a thousands separator.
+_PLAIN_DECIMAL = re.compile(r"-?[0-9]{1,20}([.,])(?:[0-9]{1,2}|[0-9]{4,30})")
 _SHAPES = {
     "point": re.compile(r"(?:\d*|[1-9]\d{0,2}(?:,\d{3})+|[1-9]\d{0,2}(?: \d{3})+)(?:\.\d*)?"),
     "comma": re.compile(r"(?:\d*|[1-9]\d{0,2}(?:\.\d{3})+|[1-9]\d{0,2}(?: \d{3})+)(?:,\d+)?"),
@@ -34,6 +36,8 @@ def readings(cell: Cell) -> dict[str, float]:
     if not isinstance(cell, str):
         is_number = isinstance(cell, int | float | Decimal) and not isinstance(cell, bool) and math.isfinite(cell)
         return dict.fromkeys(_SHAPES, float(cell)) if is_number else {}
+    if plain := _PLAIN_DECIMAL.fullmatch(cell):
+        return {"point": float(cell)} if plain[1] == "." else {"comma": float(cell.replace(",", "."))}
     typed = cell.translate(_SPELLING).strip()
     bracketed = typed.startswith("(") and typed.endswith(")")
     match = _DRESSED.fullmatch(typed[1:-1].strip() if bracketed else typed) if len(typed) <= 400 else None
@@ -59,34 +63,34 @@ def parse_numbers(
 ) -> list[float]:
     """Each cell's value, NaN where it is marked as missing. `place` names the cell at an index."""
     cells = list(cells)
-    texts: dict[str, dict[str, float]] = {}
+    values = {mark: [math.nan] * len(cells) for mark in _SHAPES}
+    # The cells that are numbers under one mark alone, and those whose value depends on the mark.
+    proof: dict[str, list[str]] = {mark: [] for mark in _SHAPES}
+    doubtful = []
     for index, cell in enumerate(cells):
-        if (isinstance(cell, str) and cell in texts) or is_missing(cell):
+        if is_missing(cell):
             continue
         if not (found := readings(cell)):
             raise InputError(f"{place(index)}: {shown(cell)} is not a number. Correct it, or leave it blank.")
-        if isinstance(cell, str):
-            texts[cell] = found
+        for mark, value in found.items():
+            values[mark][index] = value
+        if len(found) == 1:
+            proof[mark].append(cell)
+        elif found["point"] != found["comma"]:
+            doubtful.append(cell)
 
     def where(cell: str) -> str:
         return place(cells.index(cell))
 
-    mark = decimal or _decimal_mark(texts, where, delimiter)
-    for cell, found in texts.items():
-        if mark not in found:
-            raise InputError(f"{where(cell)}: {shown(cell)} is not a number with a decimal {mark}")
-    values = {cell: found[mark] for cell, found in texts.items()}
-    return [values.get(cell, math.nan) if isinstance(cell, str) else float(cell) for cell in cells]
+    mark = decimal or _decimal_mark(proof, doubtful, where, delimiter)
+    if others := proof["comma" if mark == "point" else "point"]:
+        raise InputError(f"{where(others[0])}: {shown(others[0])} is not a number with a decimal {mark}")
+    return values[mark]
 
 
-def _decimal_mark(texts: dict[str, dict[str, float]], where: Callable[[str], str], delimiter: str | None) -> str:
-    proof: dict[str, list[str]] = {"point": [], "comma": []}
-    doubtful = []
-    for cell, found in texts.items():
-        if len(found) == 1:
-            proof[next(iter(found))].append(cell)
-        elif found["point"] != found["comma"]:
-            doubtful.append(cell)
+def _decimal_mark(
+    proof: dict[str, list[str]], doubtful: list[str], where: Callable[[str], str], delimiter: str | None
+) -> str:
     if proof["point"] and proof["comma"]:
         point, comma = proof["point"][0], proof["comma"][0]
         odd, usual = (point, comma) if len(proof["point"]) < len(proof["comma"]) else (comma, point)
@@ -104,7 +108,7 @@ def _decimal_mark(texts: dict[str, dict[str, float]], where: Callable[[str], str
         # 1.234 is a plain number, except among the semicolons that go with decimal commas.
         mark, doubtful = "point", [cell for cell in doubtful if "," in cell or delimiter == ";"]
     if doubtful:
-        found = texts[doubtful[0]]
+        found = readings(doubtful[0])
         raise InputError(
             f"{where(doubtful[0])}: {shown(doubtful[0])} is ambiguous: it could be {found['point']:g} or "
             f"{found['comma']:g}. Say which with --decimal point or --decimal comma."

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from warehouse.readers import limits
 from warehouse.readers.grid import Cell, Grid, Row, shown, snake, text
 from warehouse.readers.headings import FREQUENCY_OF_HEADING, SUMMARIES, bare, rank, role
 from warehouse.readers.layout import Layout, runs_in_years
@@ -57,6 +58,7 @@ def melt(grid: Grid, layout: Layout) -> Table:
     values = _value_columns(grid, header, rows, [at for at in free if at not in keys.values()], keys)
     if is_dated and len(values) > 1:
         _refuse_second_axis(grid, header, rows, layout.column, list(values))
+    limits.require_count(grid.place(), len(rows) * len(values), limits.FREE_FORM_VALUES, "values")
     table = Table(roles=frozenset(keys), frequency=FREQUENCY_OF_HEADING.get(bare(header[layout.column])))
     above = grid.rows[layout.header or 0 : rows[0] if rows else 0]
     table.captions = {at: " ".join(text(row[at]) for row in above) for at in values}
@@ -74,7 +76,8 @@ def _refuse_second_axis(grid: Grid, header: Row, rows: list[int], column: int, v
     """Tables side by side, each with its own periods, must not be read against the first one's."""
     for at in range(max(column, values[0]) + 1, values[-1]):
         cells = [grid.rows[index][at] for index in rows]
-        has_periods = any(is_period(cell) and (role(header[at]) == "period" or not is_number(cell)) for cell in cells)
+        is_named = role(header[at]) == "period"
+        has_periods = any((is_named or not is_number(cell)) and is_period(cell) for cell in cells[:20])
         if has_periods and cells != [grid.rows[index][column] for index in rows]:
             raise grid.error(_SECOND_TABLE, column=at)
 
@@ -223,8 +226,8 @@ def _value_columns(grid: Grid, header: Row, rows: list[int], free: list[int], ke
 
 def _is_remarks(grid: Grid, rows: list[int], column: int) -> bool:
     """Text alone. Figures in a form that cannot be read, such as '5 bn', are faults and not remarks."""
-    cells = {grid.rows[index][column] for index in rows}
-    figures = [cell for cell in cells if isinstance(cell, str) and re.match(r"[-+(]?\d|#[A-Z]|a formula ", cell)]
+    cells = (grid.rows[index][column] for index in rows)
+    figures = (cell for cell in cells if isinstance(cell, str) and re.match(r"[-+(]?\d|#[A-Z]|a formula ", cell))
     return _is_text_column(grid, rows, column) and all(is_period(cell) or is_missing(cell) for cell in figures)
 
 
@@ -287,6 +290,7 @@ def _across(grid: Grid, layout: Layout, header: Row, rows: list[int]) -> Table:
     for at in unused:
         if re.search(r"\d\d", text(header[at])) and any(is_number(grid.rows[index][at]) for index in rows):
             periods[at] = header[at]  # a mistyped first period, which is then named as the fault
+    limits.require_count(grid.place(), len(rows) * len(periods), limits.FREE_FORM_VALUES, "values")
     records = [
         Record(row_keys, "", period, grid.rows[index][at], index, at, layout.header)
         for index, row_keys in _keyed(grid, rows, keys)
