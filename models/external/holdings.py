@@ -1,0 +1,166 @@
+"""What each class of the position holds, and so how exchange rates and prices revalue it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from models.external.accounts import CLASSES
+from models.external.prices import Prices
+from models.shared.errors import ModelError
+
+CURRENCIES = ("usd", "eur", "gbp", "jpy", "cny")
+
+# A holding's currency and its price in that currency. Loans, deposits and firms at book value have no price.
+HOLDINGS: dict[str, tuple[str | None, str | None]] = {
+    "rand": (None, None),
+    **{currency: (currency, None) for currency in CURRENCIES},
+    "shares_za": (None, "shares_za"),
+    "shares_us": ("usd", "shares_us"),
+    "shares_uk": ("gbp", "shares_uk"),
+    "shares_euro": ("eur", "shares_euro"),
+    "shares_japan": ("jpy", "shares_japan"),
+    "shares_china": ("cny", "shares_china"),
+    "bonds_za": (None, "bonds_za"),
+    "bonds_us": ("usd", "bonds_us"),
+    "gold": ("usd", "gold"),
+    "tencent": ("usd", "tencent"),  # quoted in Hong Kong dollars, which are pegged
+}
+
+Weights = Mapping[str, float]
+_SDR_BASKET = {"usd": 43.38, "eur": 29.31, "cny": 12.28, "jpy": 7.59, "gbp": 7.44}
+
+
+@dataclass(frozen=True)
+class Portfolio:
+    """Per cent of each class by holding. docs/models/external-position.md gives the ground for each default."""
+
+    direct_assets: Weights = field(default_factory=lambda: {"eur": 64, "gbp": 18, "usd": 18})
+    equity_assets: Weights = field(
+        default_factory=lambda: {
+            "shares_uk": 30,
+            "shares_us": 25,
+            "shares_za": 20,
+            "shares_euro": 10,
+            "shares_japan": 5,
+            "usd": 10,
+        }
+    )
+    debt_assets: Weights = field(default_factory=lambda: {"bonds_us": 30, "usd": 30, "eur": 20, "gbp": 20})
+    other_assets: Weights = field(default_factory=lambda: {"usd": 55, "eur": 15, "gbp": 10, "rand": 20})
+    currency_reserves: Weights = field(default_factory=lambda: {"usd": 65, "eur": 15, "gbp": 10, "cny": 10})
+    direct_liabilities: Weights = field(default_factory=lambda: {"shares_za": 60, "usd": 15, "rand": 25})
+    equity_liabilities: Weights = field(default_factory=lambda: {"shares_za": 100})
+    foreign_currency_loans: Weights = field(default_factory=lambda: {"usd": 75, "eur": 25})
+    # Tencent takes this share of direct assets from that year on, and `direct_assets` describes the rest.
+    tencent_pct: float = 45.0
+    tencent_from_year: int = 2011
+    # Without Tencent's own price, this much of the holding follows Chinese shares and the rest only the yuan.
+    tencent_china_pct: float = 40.0
+
+
+# Where the statistics give no share at all.
+_USUAL_SHARES_PCT = {"gold": 10.0, "sdr": 5.0, "foreign_currency_bonds": 40.0, "foreign_currency_loans": 65.0}
+
+
+@dataclass(frozen=True)
+class Revaluation:
+    """By quarter and class, the gain on one rand of opening stock, and on one rand of the quarter's flow.
+
+    `unpriced_pct` is, by quarter and class, the share whose price was unknown and taken to be unchanged, and
+    `unpriced` says by quarter which prices those were.
+    """
+
+    exchange_rate: pd.DataFrame
+    price: pd.DataFrame
+    exchange_rate_on_flow: pd.DataFrame
+    price_on_flow: pd.DataFrame
+    unpriced_pct: pd.DataFrame
+    unpriced: pd.DataFrame
+
+    @property
+    def growth(self) -> pd.DataFrame:
+        return 1 + self.exchange_rate + self.price
+
+    @property
+    def flow_growth(self) -> pd.DataFrame:
+        return 1 + self.exchange_rate_on_flow + self.price_on_flow
+
+
+def revaluation(
+    quarters: pd.PeriodIndex,
+    prices: Prices,
+    portfolio: Portfolio | None = None,
+    shares_pct: pd.DataFrame | None = None,
+) -> Revaluation:
+    """A holding gains (1 + e)(1 + p) − 1, of which e + ep/2 is put down to the exchange rate and p + ep/2 to its price.
+
+    Currencies are priced in rand; one that is unknown moves with the dollar. `shares_pct` has, by quarter-end, `gold`
+    and `sdr` in the reserves, and `foreign_currency_bonds` and `foreign_currency_loans` in debt owed abroad.
+    """
+    rates = prices.over(quarters, CURRENCIES)
+    for quarter in quarters[1:][rates.change["usd"].iloc[1:].isna()][:1]:
+        raise ModelError(f"The rand's rate against the dollar is not known for {quarter}.")
+    local = prices.over(quarters, [price for _, price in HOLDINGS.values() if price])
+    weights = _weights(quarters, portfolio or Portfolio(), shares_pct, local.change["tencent"].notna().to_numpy())
+
+    def by_holding(logs: pd.DataFrame, part: int) -> np.ndarray:
+        names = [holding[part] for holding in HOLDINGS.values()]
+        return np.column_stack([logs[name] if name else np.zeros(len(quarters)) for name in names])
+
+    def by_class(values: np.ndarray) -> pd.DataFrame:
+        return pd.DataFrame(np.einsum("ctk,tk->tc", weights, values), quarters, CLASSES)
+
+    effects = []
+    for currency_logs, price_logs in ((rates.change, local.change), (rates.since_mean, local.since_mean)):
+        currency_logs = currency_logs.mask(currency_logs.isna(), currency_logs["usd"], axis=0)
+        currency = np.expm1(np.nan_to_num(by_holding(currency_logs, 0)))
+        price = np.expm1(np.nan_to_num(by_holding(price_logs, 1)))
+        effects += [by_class(currency * (1 + price / 2)), by_class(price * (1 + currency / 2))]
+    unknown = np.isnan(by_holding(local.change, 1)) & (weights.sum(axis=0) > 0)
+    return Revaluation(*effects, by_class(100.0 * unknown), pd.DataFrame(unknown, quarters, list(HOLDINGS)))
+
+
+def weight_vector(weights: Weights) -> np.ndarray:
+    """Shares of one in the order of `HOLDINGS`, from per cents that add up to 100."""
+    for name in weights.keys() - HOLDINGS.keys():
+        raise ModelError(f"{name!r} is not a holding; choose from {', '.join(HOLDINGS)}.")
+    vector = np.array([weights.get(name, 0.0) for name in HOLDINGS]) / 100
+    if not (vector >= 0).all() or not abs(vector.sum() - 1) < 1e-6:
+        raise ModelError(f"The weights {dict(weights)} must not be negative, and must add up to 100.")
+    return vector
+
+
+def _weights(
+    quarters: pd.PeriodIndex, portfolio: Portfolio, shares_pct: pd.DataFrame | None, tencent_priced: np.ndarray
+) -> np.ndarray:
+    """Indexed by class, quarter and holding."""
+    given = pd.DataFrame(index=quarters) if shares_pct is None else shares_pct
+    closing = given.reindex(index=quarters, columns=list(_USUAL_SHARES_PCT)).astype(float)
+    opening = closing.ffill().shift().bfill().fillna(_USUAL_SHARES_PCT) / 100
+    gold, sdr, foreign_bonds, foreign_loans = (opening[[name]].to_numpy() for name in _USUAL_SHARES_PCT)
+
+    def only(holding: str) -> np.ndarray:
+        return weight_vector({holding: 100})
+
+    china = portfolio.tencent_china_pct
+    proxy = weight_vector({"shares_china": china, "cny": 100 - china})
+    tencent = np.where(tencent_priced[:, None], only("tencent"), proxy)
+    stake = np.asarray(quarters.year >= portfolio.tencent_from_year)[:, None] * portfolio.tencent_pct / 100
+    reserves = (1 - gold - sdr) * weight_vector(portfolio.currency_reserves)
+    loans = foreign_loans * weight_vector(portfolio.foreign_currency_loans)
+    by_class = {
+        ("assets", "direct"): stake * tencent + (1 - stake) * weight_vector(portfolio.direct_assets),
+        ("assets", "portfolio_equity"): weight_vector(portfolio.equity_assets),
+        ("assets", "portfolio_debt"): weight_vector(portfolio.debt_assets),
+        ("assets", "derivatives"): only("rand"),
+        ("assets", "other"): weight_vector(portfolio.other_assets),
+        ("assets", "reserves"): reserves + gold * only("gold") + sdr * weight_vector(_SDR_BASKET),
+        ("liabilities", "direct"): weight_vector(portfolio.direct_liabilities),
+        ("liabilities", "portfolio_equity"): weight_vector(portfolio.equity_liabilities),
+        ("liabilities", "portfolio_debt"): foreign_bonds * only("bonds_us") + (1 - foreign_bonds) * only("bonds_za"),
+        ("liabilities", "derivatives"): only("rand"),
+        ("liabilities", "other"): loans + (1 - foreign_loans) * only("rand"),
+    }
+    return np.stack([np.broadcast_to(by_class[name], (len(quarters), len(HOLDINGS))) for name in CLASSES])

@@ -1,0 +1,125 @@
+"""The market method: each class is revalued by what it holds, and passes through every published stock.
+
+    Sₜ = Gₜ Sₜ₋₁ + Hₜ Fₜ + o
+
+G revalues the opening stock and H the flow F. The other change o is the same in each quarter between two published
+stocks, and is whatever makes the path end on the second. After the last one it is zero.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from models.external.accounts import CLASSES, IS_ASSET, IS_DERIVATIVE, SIDES, Accounts, totals, whole_sides
+from models.external.holdings import Revaluation
+
+FEWEST_RECORD_YEARS = 3
+
+
+@dataclass(frozen=True)
+class Position:
+    """Quarterly stocks by class, in R billion.
+
+    source   by side: `official` (a published quarter), `annual` (a published year-end), `interpolated` or `carried`
+    error    half the width of the band around carried totals (assets, liabilities, net); 0 if published, else NaN
+    record   by year, the per cent by which each side, carried from the year before, exceeded what was published
+    """
+
+    stocks: pd.DataFrame
+    source: pd.DataFrame
+    error: pd.DataFrame
+    record: pd.DataFrame
+    band_pct: float
+
+    @property
+    def totals(self) -> pd.DataFrame:
+        return totals(self.stocks)
+
+    @property
+    def is_published(self) -> pd.Series:
+        """Whether both sides of a quarter are published figures."""
+        return self.source.isin(["official", "annual"]).all(axis=1)
+
+
+def market_position(
+    accounts: Accounts, revaluation: Revaluation, band_pct: float = 90.0, record_years: int = 15
+) -> Position:
+    """The estimate from annual stocks, flows and prices, up to the last quarter of flows."""
+    return _position(accounts, revaluation, accounts.published * np.nan, band_pct, record_years)
+
+
+def best_position(
+    accounts: Accounts, revaluation: Revaluation, official: pd.DataFrame, band_pct: float = 90.0, record_years: int = 15
+) -> Position:
+    """The `official` quarters where they are held, and the market method between and after them."""
+    held = whole_sides(official.reindex(index=accounts.quarters, columns=CLASSES).astype(float))
+    return _position(accounts, revaluation, held, band_pct, record_years)
+
+
+def _position(
+    accounts: Accounts, revaluation: Revaluation, official: pd.DataFrame, band_pct: float, record_years: int
+) -> Position:
+    published = official.fillna(accounts.published)
+    growth = revaluation.growth.to_numpy()
+    # Derivative flows are gross settlements, several times the stock each year, and say nothing of its level.
+    added = np.where(IS_DERIVATIVE, 0.0, revaluation.flow_growth.to_numpy() * accounts.flows.to_numpy())
+    anchors = _with_measured(published, accounts.measured)
+    columns = [_through_anchors(*parts) for parts in zip(anchors.T, growth.T, added.T, strict=True)]
+    stocks = pd.DataFrame(np.column_stack(columns), accounts.quarters, CLASSES)
+
+    known = totals(published)[list(SIDES)].notna()
+    to_come = known.iloc[::-1].cummax().iloc[::-1]
+    kinds = [totals(official)[list(SIDES)].notna(), known, to_come]
+    source = pd.DataFrame(np.select(kinds, ["official", "annual", "interpolated"], "carried"), known.index, SIDES)
+    record = _record(accounts, growth, added).iloc[-record_years:]
+    error = _band(totals(stocks), (~to_come).cumsum() / 4, record, band_pct)
+    blank = (source == "interpolated").assign(net=lambda sides: sides.any(axis=1) & to_come.all(axis=1))
+    return Position(stocks, source, error.mask(blank), record, band_pct)
+
+
+def _with_measured(published: pd.DataFrame, measured: pd.DataFrame) -> np.ndarray:
+    """Published stocks, and between and after them the measured ones, scaled to agree with them."""
+    measured = measured.where(measured > 0)
+    return published.fillna(measured * (published / measured).interpolate()).to_numpy()
+
+
+def _through_anchors(anchors: np.ndarray, growth: np.ndarray, added: np.ndarray) -> np.ndarray:
+    path, reach = anchors.copy(), np.zeros(len(anchors))  # reach: what one rand of o a quarter has grown to
+    last = 0
+    for t in range(1, len(path)):
+        path[t], reach[t] = growth[t] * path[t - 1] + added[t], growth[t] * reach[t - 1] + 1
+        if not np.isnan(anchors[t]):
+            path[last:t] += (anchors[t] - path[t]) * reach[last:t] / reach[t]
+            path[t], reach[t], last = anchors[t], 0.0, t
+    # A small class can be overdrawn by flows that belong to another.
+    return np.where(np.isnan(anchors), np.maximum(path, 0.0), path)
+
+
+def _record(accounts: Accounts, growth: np.ndarray, added: np.ndarray) -> pd.DataFrame:
+    published, measured = accounts.published.to_numpy(), accounts.measured.where(accounts.measured > 0).to_numpy()
+    ends = np.arange(4, len(published), 4)
+    carried = published[ends - 4]
+    for back in (3, 2, 1, 0):
+        carried = growth[ends - back] * carried + added[ends - back]
+    followed = published[ends - 4] * measured[ends] / measured[ends - 4]
+    carried = np.where(np.isnan(followed), np.maximum(carried, 0.0), followed)
+    misses = {
+        side: 100 * (carried[:, classes].sum(axis=1) / published[ends][:, classes].sum(axis=1) - 1)
+        for side, classes in zip(SIDES, (IS_ASSET, ~IS_ASSET), strict=True)
+    }
+    return pd.DataFrame(misses, accounts.quarters[ends]).dropna()
+
+
+def _band(sums: pd.DataFrame, years_carried: pd.DataFrame, record: pd.DataFrame, band_pct: float) -> pd.DataFrame:
+    """Errors are taken to add up like a random walk whose yearly steps are those of the record, bias included."""
+    from scipy.special import stdtrit
+
+    if len(record) < FEWEST_RECORD_YEARS:
+        carried = years_carried.assign(net=years_carried.max(axis=1)) > 0
+        return (sums * 0.0).mask(carried)
+    moments = record.T @ record / len(record) / 100**2
+    variance = pd.DataFrame({side: sums[side] ** 2 * moments.loc[side, side] * years_carried[side] for side in SIDES})
+    shared = sums["assets"] * sums["liabilities"] * moments.loc[SIDES] * years_carried.min(axis=1)
+    variance["net"] = (variance["assets"] + variance["liabilities"] - 2 * shared).clip(lower=0)
+    return stdtrit(len(record), 0.5 + band_pct / 200) * np.sqrt(variance)

@@ -1,0 +1,103 @@
+"""Prices as the revaluations need them: each quarter's close against the last close, and against its own mean."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from models.shared.errors import ModelError
+
+_LONGEST_HOLIDAY_DAYS = 10
+
+
+@dataclass(frozen=True)
+class Prices:
+    """Log changes by quarter, a column a price, NaN where unknown. In Whitehead's equation 6.2:
+
+    change       ln(Iₜ / Iₜ₋₁), which revalues the opening stock
+    since_mean   ln(Iₜ / Īₜ), which revalues the quarter's flow
+    """
+
+    change: pd.DataFrame
+    since_mean: pd.DataFrame
+
+    def over(self, quarters: pd.PeriodIndex, names: Sequence[str]) -> "Prices":
+        return Prices(*(frame.reindex(index=quarters, columns=names) for frame in (self.change, self.since_mean)))
+
+
+def quarterly_prices(sources: Mapping[str, Sequence[pd.Series]]) -> Prices:
+    """Each price from the first of its sources that covers the quarter. Only changes are joined, so bases may differ.
+
+    A source is daily closes (indexed by date or day) or monthly means (indexed by month).
+    """
+    changes, since_means = {}, {}
+    for name, candidates in sources.items():
+        joined = None
+        for series in (candidate.dropna() for candidate in candidates):
+            if (series <= 0).any():
+                raise ModelError(f"The price {name} is not positive in {series.index[series <= 0][0]}.")
+            if len(series):
+                monthly = isinstance(series.index, pd.PeriodIndex) and series.index.freqstr == "M"
+                found = _log_changes(*(_from_monthly_means(series) if monthly else _from_daily_closes(series)))
+                joined = found if joined is None else joined.combine_first(found)
+        if joined is not None:
+            changes[name], since_means[name] = joined["change"], joined["since_mean"]
+    return Prices(pd.DataFrame(changes), pd.DataFrame(since_means))
+
+
+def with_month_end_price(prices: Prices, name: str, closes: pd.Series) -> Prices:
+    """Adds a price that is known only at month-ends. A month's mean is taken to lie midway between its two ends."""
+    closes = closes.dropna()
+    if closes.empty:
+        return prices
+    logs = np.log(closes).reindex(pd.period_range(closes.index[0], closes.index[-1]))
+    found = _log_changes(*_by_quarter(logs, (logs + logs.shift()) / 2))
+    return Prices(
+        pd.concat([prices.change, found["change"].rename(name)], axis=1),
+        pd.concat([prices.since_mean, found["since_mean"].rename(name)], axis=1),
+    )
+
+
+def bond_price(yield_pct: pd.Series, duration_years: float) -> pd.Series:
+    """An index of the price of bonds of constant modified duration: exp(−duration × yield)."""
+    return np.exp(-duration_years * yield_pct / 100)
+
+
+def ends_from_means(means: np.ndarray) -> np.ndarray:
+    """The expected value of a random walk at the end of each period, given only its mean in every period.
+
+    The integral of a random walk is best interpolated by a natural cubic spline, whose slopes e solve
+    eᵢ₋₁ + 4eᵢ + eᵢ₊₁ = 3(mᵢ + mᵢ₊₁). This has about half the error of taking a month's mean for its close.
+    """
+    from scipy.linalg import solve_banded
+
+    bands = np.ones((3, len(means) + 1))
+    bands[1, 1:-1], bands[1, [0, -1]] = 4.0, 2.0
+    return solve_banded((1, 1), bands, 3 * (np.r_[0.0, means] + np.r_[means, 0.0]))[1:]
+
+
+def _from_monthly_means(means: pd.Series) -> tuple[pd.Series, pd.Series]:
+    logs = np.log(means)
+    runs = np.split(logs.to_numpy(), np.flatnonzero(np.diff(logs.index.asi8) > 1) + 1)
+    return _by_quarter(pd.Series(np.concatenate([ends_from_means(run) for run in runs]), logs.index), logs)
+
+
+def _by_quarter(month_ends: pd.Series, month_means: pd.Series) -> tuple[pd.Series, pd.Series]:
+    quarters = month_ends.index.asfreq("Q")
+    return month_ends.set_axis(quarters)[month_ends.index.month % 3 == 0], month_means.groupby(quarters).mean()
+
+
+def _from_daily_closes(closes: pd.Series) -> tuple[pd.Series, pd.Series]:
+    days = closes.index if isinstance(closes.index, pd.PeriodIndex) else closes.index.to_period("D")
+    logs, quarters = np.log(closes.to_numpy()), days.asfreq("Q")
+    last = np.r_[np.flatnonzero(np.diff(quarters.asi8)), len(logs) - 1]
+    held = quarters[last]
+    complete = held.asfreq("D", how="end").asi8 - days.asi8[last] <= _LONGEST_HOLIDAY_DAYS
+    means = np.add.reduceat(logs, np.r_[0, last[:-1] + 1]) / np.diff(np.r_[-1, last])
+    return pd.Series(logs[last], held)[complete], pd.Series(means, held)
+
+
+def _log_changes(close: pd.Series, mean: pd.Series) -> pd.DataFrame:
+    change = close - close.reindex(close.index - 1).to_numpy()
+    return pd.DataFrame({"change": change, "since_mean": close - mean.reindex(close.index)}).dropna()
