@@ -39,7 +39,7 @@ class Accounts:
 
 
 def build_accounts(year_ends: pd.DataFrame, flows: pd.DataFrame, measured: pd.DataFrame | None = None) -> Accounts:
-    """Lines up annual stocks (a row a year, or a fourth quarter) with quarterly flows. An absent class holds nothing."""
+    """Lines up annual stocks (a row a year, or a fourth quarter) with quarterly flows. An absent class is empty."""
     for name, frame in {"stocks": year_ends, "flows": flows, "measured stocks": measured}.items():
         unknown = [] if frame is None else [column for column in frame.columns if column not in CLASSES]
         if unknown:

@@ -31,20 +31,15 @@ class PaperEstimate:
 
 
 def trade_weighted_index(prices: Prices, weights: Mapping[str, float]) -> Prices:
-    """A basket of share indices, each in its own currency, reset to `weights` whenever a market joins or leaves it."""
-    markets = prices.over(prices.change.index.sort_values(), list(weights))
-    growth, flow_growth = np.exp(markets.change.to_numpy()), np.exp(markets.since_mean.to_numpy())
-    target = np.array(list(weights.values()))
-    basket = np.full((len(growth), 2), np.nan)
-    held = np.zeros(len(target))
-    for t, open_markets in enumerate(np.isfinite(growth) & (target > 0)):
-        if (open_markets != (held > 0)).any():
-            held = target * open_markets
-        if open_markets.any():
-            opening, held = held.sum(), np.where(open_markets, held * growth[t], 0.0)
-            basket[t] = held.sum() / opening, held.sum() / np.nansum(held / flow_growth[t])
-    frames = (pd.DataFrame({"trade_weighted": column}, markets.change.index) for column in np.log(basket).T)
-    return Prices(*frames)
+    """Share indices in their own currencies, chained with fixed geometric weights as an effective exchange rate is.
+
+    In each quarter the weights are shared among the markets that have a price, as Shanghai has only from 1991.
+    """
+    markets = prices.over(prices.change.index, list(weights))
+    present = markets.change.notna() * pd.Series(weights)
+    shares = present.div(present.sum(axis=1), axis=0)
+    baskets = ((logs * shares).sum(axis=1, min_count=1) for logs in (markets.change, markets.since_mean))
+    return Prices(*(basket.to_frame("trade_weighted") for basket in baskets))
 
 
 def seasonally_adjusted(series: pd.Series) -> pd.Series:

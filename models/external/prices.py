@@ -68,7 +68,7 @@ def ends_from_means(means: np.ndarray) -> np.ndarray:
     """The expected value of a random walk at the end of each period, given only its mean in every period.
 
     The integral of a random walk is best interpolated by a natural cubic spline, whose slopes e solve
-    eᵢ₋₁ + 4eᵢ + eᵢ₊₁ = 3(mᵢ + mᵢ₊₁). This has about half the error of taking a month's mean for its close.
+    eᵢ₋₁ + 4eᵢ + eᵢ₊₁ = 3(mᵢ + mᵢ₊₁). This is about a third closer than a month's mean is to its close.
     """
     from scipy.linalg import solve_banded
 

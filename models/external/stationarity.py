@@ -71,14 +71,14 @@ def _bounds(levels: pd.DataFrame) -> tuple:
     from statsmodels.tsa.ardl import UECM
 
     result = UECM(levels["assets"], 2, levels.drop(columns="assets"), 2).fit().bounds_test(case=3)
-    critical = result.crit_vals.loc[95.0, "upper"]
-    p_value = result.p_values["upper"]
+    critical = result.critical_values.loc[95.0, "upper"]
+    p_value = result.pvalue["upper"]
     return (
         "Bounds",
         "assets on the other three",
         _NO_COINTEGRATION,
-        result.stat,
+        result.statistic,
         critical,
         p_value,
-        result.stat > critical,
+        result.statistic > critical,
     )

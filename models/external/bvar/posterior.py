@@ -158,10 +158,15 @@ class Posterior:
         return np.stack(responses, axis=1) * self.scale[:, None]
 
 
-def significant_periods(responses: pd.DataFrame, shock: str, response: str) -> int:
-    """For how many periods, counting the one of impact, the band stays on the side of zero where it began."""
+def significant_periods(responses: pd.DataFrame, shock: str, response: str, margin_pct: float = 1.0) -> int:
+    """For how many periods, counting the one of impact, the band stays clear of zero on the side where it began.
+
+    A response that dies away geometrically may never cross zero, so the band must clear it by `margin_pct` of the
+    largest median response: about the least that a chart can show.
+    """
     band = responses.xs((shock, response), level=("shock", "response"))
-    side = (band.min(axis=1) > 0).to_numpy(int) - (band.max(axis=1) < 0).to_numpy(int)
+    margin = margin_pct / 100 * band.median(axis=1).abs().max()
+    side = (band.min(axis=1) > margin).to_numpy(int) - (band.max(axis=1) < -margin).to_numpy(int)
     return int(np.cumprod((side == side[0]) & (side != 0)).sum())
 
 
@@ -181,6 +186,8 @@ def _impact(terms: np.ndarray, sigma: np.ndarray) -> np.ndarray:
 
 
 def _percentiles(draws: np.ndarray, levels: dict[str, Sequence], percentiles: Sequence[float]) -> pd.DataFrame:
-    index = pd.MultiIndex.from_product(list(levels.values()), names=list(levels))
+    # Built from codes, as from_product would sort the levels and leave look-ups by `.loc` warning of an unsorted index.
+    codes = np.indices([len(level) for level in levels.values()]).reshape(len(levels), -1)
+    index = pd.MultiIndex(list(levels.values()), codes, names=list(levels))
     values = np.percentile(draws.reshape(len(draws), -1), percentiles, axis=0).T
     return pd.DataFrame(values, index, list(percentiles))

@@ -3,7 +3,7 @@
 import os
 import threading
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, as_completed
 from dataclasses import dataclass
 
 import numpy as np
@@ -96,13 +96,12 @@ def estimate_bvar(
     if chains < 1 or burn_in < 0 or min(draws, kept_draws) < 4 * chains:
         raise ModelError("The sampler needs at least one chain, and at least four kept draws for each chain.")
     needed = (lags or 1) + training_periods + FEWEST_ESTIMATION_PERIODS
-    if len(data) >= needed:
-        lags = choose_lags(data, min(max_lags, len(data) - needed + 1), "bic") if lags is None else lags
-    else:
+    if len(data) < needed:
         raise InsufficientData(
             f"The Bayesian VAR needs {needed} periods, {training_periods} of them for its priors, and has {len(data)}."
         )
     data = data.astype(float)
+    lags = choose_lags(data, min(max_lags, len(data) - needed + 1), "bic") if lags is None else lags
     fit_var(data, lags)  # names any gap or constant column, which the kernel would only turn into NaN
     problem = prepare(data, lags, training_periods, drift)
 
@@ -132,7 +131,8 @@ def estimate_bvar(
 
     with ThreadPoolExecutor(min(chains, threads or os.cpu_count() or 1)) as pool:
         try:
-            list(pool.map(run, range(chains)))
+            for finished in as_completed([pool.submit(run, chain) for chain in range(chains)]):
+                finished.result()
         finally:
             counter.cancelled = True  # lets an interrupt end the other chains
     if not all(np.isfinite(part).all() for part in store):
