@@ -68,15 +68,13 @@ _USUAL_SHARES_PCT = {"gold": 10.0, "sdr": 5.0, "foreign_currency_bonds": 40.0, "
 class Revaluation:
     """By quarter and class, the gain on one rand of opening stock, and on one rand of the quarter's flow.
 
-    `unpriced_pct` is, by quarter and class, the share whose price was unknown and taken to be unchanged, and
-    `unpriced` says by quarter which prices those were.
+    `unpriced` says by quarter which holdings had no known price, so that it was taken to be unchanged.
     """
 
     exchange_rate: pd.DataFrame
     price: pd.DataFrame
     exchange_rate_on_flow: pd.DataFrame
     price_on_flow: pd.DataFrame
-    unpriced_pct: pd.DataFrame
     unpriced: pd.DataFrame
 
     @property
@@ -119,7 +117,7 @@ def revaluation(
         price = np.expm1(np.nan_to_num(by_holding(price_logs, 1)))
         effects += [by_class(currency * (1 + price / 2)), by_class(price * (1 + currency / 2))]
     unknown = np.isnan(by_holding(local.change, 1)) & (weights.sum(axis=0) > 0)
-    return Revaluation(*effects, by_class(100.0 * unknown), pd.DataFrame(unknown, quarters, list(HOLDINGS)))
+    return Revaluation(*effects, pd.DataFrame(unknown, quarters, list(HOLDINGS)))
 
 
 def weight_vector(weights: Weights) -> np.ndarray:

@@ -96,7 +96,9 @@ def test_recovers_known_lags_coefficients_and_volatilities(known):
     y, whitening = posterior.data.to_numpy(), np.linalg.inv(IMPACT) / sigma[1:, :, None]
     design = np.einsum("tk,tij->tikj", np.c_[np.ones(799), y[:-1]], whitening).reshape(-1, 12)
     best = np.linalg.lstsq(design, np.einsum("tij,tj->ti", whitening, y[1:]).ravel())[0][3:]
-    assert np.abs(band[50] - best).max() < 0.01
+    standard_errors = np.sqrt(np.diag(np.linalg.inv(design.T @ design)))[3:]
+    assert (np.abs(band[50] - best) < standard_errors / 2).all()
+    np.testing.assert_allclose((band[99.9] - band[0.1]) / (2 * 3.09), standard_errors, rtol=0.25)
     estimated = posterior.volatility(structural=True)[50].to_numpy().reshape(3, -1).T
     assert np.abs(np.log(estimated / sigma[41:])).mean() < 0.1
 

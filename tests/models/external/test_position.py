@@ -140,7 +140,6 @@ def test_tencents_own_price_replaces_its_stand_in_and_unknown_prices_are_reporte
     direct = gains.price["assets", "direct"]
     assert direct[["2010Q4", "2019Q4", "2020Q1"]].tolist() == pytest.approx([0, 0.45 * 0.2, 0.45 * 0.4 * 0.1])
     assert gains.unpriced.columns[gains.unpriced.any()].tolist() == ["shares_za"]
-    assert gains.unpriced_pct.loc["2021Q1", ("liabilities", "direct")] == pytest.approx(60)
 
 
 def test_bad_weights_gaps_and_unknown_classes_are_named():

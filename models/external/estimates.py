@@ -1,0 +1,38 @@
+"""The estimates of one position side by side, with what they were made from."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from models.external.accounts import Accounts, totals
+from models.external.holdings import Revaluation
+from models.external.market import Position
+from models.external.prices import Prices
+
+
+@dataclass(frozen=True)
+class Estimates:
+    """`market` never reads the `official` quarters. `best` takes them where they are held."""
+
+    accounts: Accounts
+    prices: Prices
+    revaluation: Revaluation
+    official: pd.DataFrame
+    market: Position
+    best: Position
+
+    @property
+    def last_published(self) -> pd.Period:
+        """The latest quarter for which both sides are published."""
+        published = self.best.is_published
+        return published.index[published][-1]
+
+    def unpriced(self, since: pd.Period) -> dict[str, pd.Period]:
+        """Prices that were taken to be unchanged in some quarter after `since`, and the first such quarter."""
+        unknown = self.revaluation.unpriced.loc[since + 1 :]
+        return {name: column.idxmax() for name, column in unknown.items() if column.any()}
+
+    def year_end_disagreement_pct(self) -> pd.DataFrame:
+        """How far each side's official fourth quarter lies from the annual stock, which may be of another vintage."""
+        ratio = totals(self.official) / totals(self.accounts.published)
+        return 100 * (ratio.drop(columns="net").dropna(how="all") - 1)
