@@ -74,7 +74,7 @@ def external_imbalances(
     if settings.position == "paper":
         if paper_position is None:
             raise InsufficientData("imbalances.position is 'paper', and that method's share indices are not held")
-        position = paper_position.adjusted.iloc[4:]  # the paper's sample opens with the year-end after the first
+        position = paper_position.adjusted
     levels = external_inputs.imbalance_levels(position, external_accounts, national_accounts, settings.adjusted_trade)
     trim = settings.trim_start_quarters, settings.trim_end_quarters
     return imbalances.external_imbalances(levels, settings.cutoff_years, trim, settings.weights_until)

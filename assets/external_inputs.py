@@ -1,11 +1,9 @@
 """Turns input blocks into the frames that the external position's models take."""
 
-from collections.abc import Sequence
-
 import pandas as pd
 
 from models.external.accounts import CLASSES, SIDES, Accounts, build_accounts, split_portfolio_flows
-from models.external.prices import Prices, bond_price, quarterly_prices, with_month_end_price
+from models.external.prices import Prices, bond_price, prices_from_months, quarterly_prices
 from warehouse.block import Block
 
 _MARKETS = {"za": "za", "us": "us", "uk": "gb", "euro": "de", "japan": "jp", "china": "cn"}
@@ -54,33 +52,34 @@ def market_prices(
 ) -> Prices:
     """Daily closes where they are held, and monthly means elsewhere."""
 
-    def held(block: Block, *names: str) -> list[pd.Series]:
-        return [block[name] for name in names if name in block]
-
     def crossed(rand_rate: str, other: str, power: int) -> list[pd.Series]:
         return [rates[rand_rate] * rates[other] ** power] if rand_rate in rates and other in rates else []
 
     def via_euro(currency: str) -> list[pd.Series]:
         return crossed("rand_per_eur_ecb", f"{currency}_per_eur_ecb", -1)
 
-    sources: dict[str, Sequence[pd.Series]] = {
-        "usd": held(rates, "rand_per_usd_sarb", "rand_per_usd_fred") + via_euro("usd"),
-        "eur": held(rates, "rand_per_eur_sarb", "rand_per_eur_ecb"),
-        "gbp": held(rates, "rand_per_gbp_sarb") + crossed("rand_per_usd_fred", "usd_per_gbp_fred", 1) + via_euro("gbp"),
+    sources: dict[str, list[pd.Series]] = {
+        "usd": _held(rates, "rand_per_usd_sarb", "rand_per_usd_fred") + via_euro("usd"),
+        "eur": _held(rates, "rand_per_eur_sarb", "rand_per_eur_ecb"),
+        "gbp": _held(rates, "rand_per_gbp_sarb")
+        + crossed("rand_per_usd_fred", "usd_per_gbp_fred", 1)
+        + via_euro("gbp"),
         "jpy": crossed("rand_per_usd_fred", "jpy_per_usd_fred", -1) + via_euro("jpy"),
         "cny": via_euro("cny"),
     }
     sources = {currency: [*daily, rates[f"rand_per_{currency}"]] for currency, daily in sources.items()}
-    for market, code in _MARKETS.items():
-        sources[f"shares_{market}"] = held(markets, *(f"shares_{code}_{by}" for by in ("vendor", "oecd", "worldbank")))
     sources |= {
-        "gold": held(rates, "gold_usd_vendor", "gold_usd"),
-        "tencent": held(external, "tencent_hkd"),
+        "gold": _held(rates, "gold_usd_vendor", "gold_usd"),
+        "tencent": _held(external, "tencent_hkd"),
         "bonds_za": [bond_price(domestic["long_bond_yield_pct"], rand_duration)],
-        "bonds_us": [bond_price(series, dollar_duration) for series in held(markets, "us_10y_yield_pct")],
+        "bonds_us": [bond_price(series, dollar_duration) for series in _held(markets, "us_10y_yield_pct")],
     }
-    prices = with_month_end_price(quarterly_prices(sources), "real_effective_rate", rates["reer_index"])
-    return with_month_end_price(prices, "msci_world", markets["msci_world"]) if "msci_world" in markets else prices
+    return quarterly_prices(sources | _share_indices(markets))
+
+
+def paper_prices(rates: Block, markets: Block) -> Prices:
+    others = {"real_effective_rate": [rates["reer_index"]], "msci_world": _held(markets, "msci_world")}
+    return prices_from_months(_share_indices(markets) | others)
 
 
 def economy(external: Block, national: Block, domestic: Block) -> pd.DataFrame:
@@ -118,3 +117,14 @@ def imbalance_levels(position: pd.DataFrame, external: Block, national: Block, a
 def _quarter_ends(monthly: pd.Series) -> pd.Series:
     closing = monthly[monthly.index.month % 3 == 0]
     return closing.set_axis(closing.index.asfreq("Q"))
+
+
+def _held(block: Block, *names: str) -> list[pd.Series]:
+    return [block[name] for name in names if name in block]
+
+
+def _share_indices(markets: Block) -> dict[str, list[pd.Series]]:
+    return {
+        f"shares_{market}": _held(markets, *(f"shares_{code}_{by}" for by in ("vendor", "oecd", "worldbank")))
+        for market, code in _MARKETS.items()
+    }

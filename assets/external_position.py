@@ -128,7 +128,7 @@ def investment_position(
     official = whole_sides(external_inputs.official_quarters(external_accounts))
     band = settings.band_pct, settings.record_years
     market, best = market_position(accounts, gains, *band), best_position(accounts, gains, official, *band)
-    return Estimates(accounts, prices, gains, official, market, best)
+    return Estimates(accounts, gains, official, market, best)
 
 
 @result_asset(
@@ -144,10 +144,12 @@ def investment_position(
                      "rms_pct": "per cent, root mean square"}),
     ],
 )  # fmt: skip
-def paper_position(investment_position: Estimates, settings: PaperPositionSettings) -> paper.PaperEstimate:
+def paper_position(
+    investment_position: Estimates, exchange_rates: Block, markets: Block, settings: PaperPositionSettings
+) -> paper.PaperEstimate:
     """The position by Whitehead's own method, with its seasonal adjustment and bias measure."""
-    accounts, prices = investment_position.accounts, investment_position.prices
-    return paper.paper_position(accounts, prices, settings.foreign_index, settings.trade_weights)
+    accounts, prices = investment_position.accounts, external_inputs.paper_prices(exchange_rates, markets)
+    return paper.paper_position(accounts, prices, settings.foreign_index, settings.trade_weights, settings.sample_from)
 
 
 _SCORES = ResultTable(

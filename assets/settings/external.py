@@ -91,6 +91,7 @@ class PaperPositionSettings(Section):
     trade_weights: Annotated[dict[str, float], AfterValidator(_valid_markets)] = Field(
         default=TRADE_WEIGHTS, description="Relative weights of the markets in the trade-weighted index."
     )
+    sample_from: Quarter = Field(default="1985Q4", description="First quarter of the adjusted series and the bias.")
 
 
 class ImbalanceSettings(Section):

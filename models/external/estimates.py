@@ -7,7 +7,6 @@ import pandas as pd
 from models.external.accounts import Accounts, totals
 from models.external.holdings import Revaluation
 from models.external.market import Position
-from models.external.prices import Prices
 
 
 @dataclass(frozen=True)
@@ -15,7 +14,6 @@ class Estimates:
     """`market` never reads the `official` quarters. `best` takes them where they are held."""
 
     accounts: Accounts
-    prices: Prices
     revaluation: Revaluation
     official: pd.DataFrame
     market: Position

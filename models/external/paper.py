@@ -56,12 +56,13 @@ def paper_position(
     prices: Prices,
     foreign_index: Literal["trade_weighted", "msci_world"] = "trade_weighted",
     trade_weights: Mapping[str, float] = TRADE_WEIGHTS,
+    sample_from: str | None = None,
 ) -> PaperEstimate:
     """PXₜ = (Iₜ / Iₜ₋₁) PXₜ₋₁ + (Iₜ / Īₜ) FXₜ (equation 6.2), with the published stock put into each fourth quarter.
 
     The indices are those of table 1. Each side ends at its last published year, and a quarter in which an index is
     unknown is left out with the rest of its year. Needs the prices `shares_za` and `real_effective_rate`, and
-    `msci_world` or some of the markets in `trade_weights`.
+    `msci_world` or some of the markets in `trade_weights`. The adjustment and the bias start at `sample_from`.
     """
     source = trade_weighted_index(prices, trade_weights) if foreign_index == "trade_weighted" else prices
     abroad = source.over(accounts.quarters, [foreign_index])
@@ -86,10 +87,11 @@ def paper_position(
     line = linear(accounts.published)
     stocks = pd.DataFrame(values, accounts.quarters, CLASSES).where(line.notna())
 
-    smoothed = stocks.copy()
-    smoothed["assets", "direct"] = seasonally_adjusted(stocks["assets", "direct"])
+    sample, line = stocks.loc[sample_from:], line.loc[sample_from:]
+    smoothed = sample.copy()
+    smoothed["assets", "direct"] = seasonally_adjusted(sample["assets", "direct"])
     adjusted = totals(smoothed)[list(SIDES)].apply(seasonally_adjusted)
-    versions = {"unadjusted": totals(stocks)[list(SIDES)], "adjusted": adjusted}
+    versions = {"unadjusted": totals(sample)[list(SIDES)], "adjusted": adjusted}
     distance = pd.concat(
         {name: 100 * (sums / totals(line)[list(SIDES)] - 1) for name, sums in versions.items()}, axis=1
     )
