@@ -12,7 +12,7 @@ from assets.framework.code_version import code_version, digest
 from assets.framework.graph import graph, with_upstream
 from assets.framework.numerics import reproducible_numerics
 from assets.framework.results import Outcome, Results
-from assets.framework.run import Run, stage_code_version
+from assets.framework.run import Run
 from assets.framework.stage import Saved, Stage, as_stage
 from assets.framework.tasks import TaskRunner
 from assets.settings.base import Section, Settings
@@ -33,7 +33,7 @@ class Backtest:
     forecasts: Callable[..., pd.DataFrame]
     """Columns `FORECAST_KEYS` and `QUANTILE_COLUMNS`. It raises InsufficientData to pass over a release."""
     outcomes: Callable[..., pd.DataFrame]
-    """Columns variable, target and outcome."""
+    """Columns variable, target and outcome, and horizon if the outcome depends on it."""
     benchmarks: tuple[str, ...] = ()
     """The methods against which the others are tested."""
     horizon_unit: str = "quarters"
@@ -81,7 +81,7 @@ class Backtest:
         return json.dumps({"code": self.code_version(), **sections}, sort_keys=True)
 
     def code_version(self) -> str:
-        return digest([stage_code_version(stage) for stage in self._stages()], code_version(__name__))
+        return digest([stage.code_version for stage in self._stages()], code_version(__name__))
 
     def roots(self) -> list[str]:
         """What the forecasts need from the home."""

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from models.shared import scoring
+from models.shared.errors import ModelError
 
 FORECAST_KEYS = ["variable", "method", "horizon", "origin", "target"]
 QUANTILE_COLUMNS = [f"p{percentile}" for percentile in scoring.PERCENTILES]
@@ -58,22 +59,27 @@ def score_track_record(
 ) -> TrackRecord:
     """Score every forecast whose outcome is known.
 
-    `forecasts` has release, `FORECAST_KEYS` and `QUANTILE_COLUMNS`; `outcomes` has variable, target and outcome. Origin
-    (the last period observed) and target are the first days of their periods. With `last_design_year`, origins up to
-    that year and after it are also scored apart.
+    `forecasts` has release, `FORECAST_KEYS` and `QUANTILE_COLUMNS`; `outcomes` has variable, target and outcome, and
+    horizon if the outcome depends on it. Origin (the last period observed) and target are the first days of their
+    periods. With `last_design_year`, origins up to that year and after it are also scored apart.
     """
     scored = _score_each(forecasts, outcomes)
     scores: list[tuple] = []
     comparisons: list[tuple] = []
     pit: list[tuple] = []
     for sample, rows in _samples(scored, last_design_year):
-        cells = dict(iter(rows.groupby(_CELL, sort=False)))
+        # Arrays, as there are hundreds of cells and pandas would spend a millisecond on each step for each.
+        columns = {name: rows[name].to_numpy() for name in rows}
+        cells = {
+            key: {name: values[positions] for name, values in columns.items()}
+            for key, positions in sorted(rows.groupby(_CELL).indices.items(), key=lambda item: item[1][0])
+        }
         for (variable, horizon, method), cell in cells.items():
-            key = (sample, variable, horizon, method)
-            below, above = 100 * (cell.outcome < cell.p5).mean(), 100 * (cell.outcome > cell.p95).mean()
-            covered = 100 * cell.covered.mean()
-            scores.append((*key, len(cell), cell.pinball.mean(), cell.crps.mean(), covered, below, above))
-            counts, edges = np.histogram(cell.pit, bins=_PIT_BINS, range=(0, 100))
+            key = (sample, variable, int(horizon), method)
+            shares = (cell["covered"], cell["outcome"] < cell["p5"], cell["outcome"] > cell["p95"])
+            means = (cell["pinball"].mean(), cell["crps"].mean(), *(100 * share.mean() for share in shares))
+            scores.append((*key, len(cell["pit"]), *means))
+            counts, edges = np.histogram(cell["pit"], bins=_PIT_BINS, range=(0, 100))
             pit += [(*key, int(edge), int(count)) for edge, count in zip(edges[:-1], counts, strict=True)]
             for benchmark in benchmarks:
                 if benchmark != method and (rival := cells.get((variable, horizon, benchmark))) is not None:
@@ -91,7 +97,10 @@ def _score_each(forecasts: pd.DataFrame, outcomes: pd.DataFrame) -> pd.DataFrame
     kept = ["release", *FORECAST_KEYS, "outcome", "p5", "p50", "p95"]
     if forecasts.empty or outcomes.empty:
         return pd.DataFrame(columns=[*kept, "pinball", "crps", "pit", "covered"])
-    known = forecasts.merge(outcomes.dropna(subset="outcome"), on=["variable", "target"], validate="many_to_one")
+    if forecasts.duplicated(["release", *_CELL]).any():
+        raise ModelError("A release has two forecasts for one variable, horizon and method.")
+    keys = [name for name in ("variable", "target", "horizon") if name in outcomes]
+    known = forecasts.merge(outcomes.dropna(subset="outcome"), on=keys, validate="many_to_one")
     known = known.sort_values("release", kind="stable", ignore_index=True)
     outcome, quantiles = known.outcome.to_numpy(float), known[QUANTILE_COLUMNS].to_numpy(float)
     few = known[[f"p{percentile}" for percentile in scoring.PINBALL_PERCENTILES]].to_numpy(float)
@@ -111,12 +120,16 @@ def _samples(scored: pd.DataFrame, last_design_year: int | None) -> Iterator[tup
         yield f"from {last_design_year + 1}", scored[~early]
 
 
-def _compare(cell: pd.DataFrame, rival: pd.DataFrame) -> tuple[int, float, float]:
-    both = cell.merge(rival, on=["release", "origin", "target"], suffixes=("", "_rival"))
-    if both.empty or both.pinball_rival.sum() == 0:
-        return len(both), np.nan, np.nan
+def _compare(cell: dict[str, np.ndarray], rival: dict[str, np.ndarray]) -> tuple[int, float, float]:
+    _, ours, theirs = np.intersect1d(cell["release"], rival["release"], return_indices=True)
+    losses, rival_losses = cell["pinball"][ours], rival["pinball"][theirs]
+    if rival_losses.sum() == 0:
+        return len(losses), np.nan, np.nan
     # A reissued release repeats an origin, which must not count twice as evidence.
-    by_origin = both.groupby("origin").agg({"pinball": "mean", "pinball_rival": "mean", "target": "max"})
-    overlap = int((by_origin.index.searchsorted(by_origin.target) - np.arange(len(by_origin))).max())
-    test = scoring.diebold_mariano(by_origin.pinball, by_origin.pinball_rival, max(overlap, 1))
-    return len(both), 100 * (both.pinball.sum() / both.pinball_rival.sum() - 1), test.p_value
+    origins, first, group, repeats = np.unique(
+        cell["origin"][ours], return_index=True, return_inverse=True, return_counts=True
+    )
+    overlap = int((origins.searchsorted(cell["target"][ours][first]) - np.arange(len(origins))).max())
+    by_origin, rival_by_origin = (np.bincount(group, values) / repeats for values in (losses, rival_losses))
+    test = scoring.diebold_mariano(by_origin, rival_by_origin, max(overlap, 1))
+    return len(losses), 100 * (losses.sum() / rival_losses.sum() - 1), test.p_value

@@ -55,3 +55,9 @@ def test_the_summary_averages_changes_over_the_chosen_horizons():
     summary = record.summary([1, 2]).loc[("all", "high")]
     assert summary.forecasts == 63 + 62
     assert (summary.mean_vs_true, summary.worst_vs_true) == pytest.approx(((changes[1] + changes[2]) / 2, changes[2]))
+
+
+def test_an_outcome_may_depend_on_the_horizon():
+    outcomes = pd.concat([OUTCOMES.assign(horizon=1, outcome=0.0), OUTCOMES.assign(horizon=4, outcome=9.0)])
+    record = score_track_record(pd.concat([forecasts("true", 0, 1), forecasts("true", 0, 4)]), outcomes)
+    assert record.scores.set_index("horizon").coverage_90.to_dict() == {1: 100, 4: 0}
