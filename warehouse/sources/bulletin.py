@@ -22,7 +22,7 @@ def bulletin(context: Context, hub: str, facility: str) -> Iterator[Event]:
             yield from _release(context, month, [link for link in zips if link.release == month])
         return
     except SourceError as error:
-        cause = f"the zips failed: {error}"
+        cause = f"the zips failed: {error}".rstrip(".")
     if release and all(context.ledger.holds_chapter(release, chapter) for chapter in _needed_chapters()):
         yield Failure(f"{cause}. The {release} Bulletin is already held.")
         return
