@@ -10,6 +10,7 @@ from typer.testing import CliRunner
 
 from pipelines.cli import build_app
 from warehouse import catalogue
+from warehouse.catalogue.spec import Family
 from warehouse.errors import InputError
 from warehouse.ingest import ingest
 from warehouse.readers import limits
@@ -163,3 +164,13 @@ def test_the_command_reports_a_failed_source_and_stores_the_others(publishers, h
     document = json.loads(result.stdout)
     assert result.exit_code == 1 and "fred failed" in result.stderr
     assert document["added"] > 0 and list(document["failures"]) == ["fred"]
+
+
+def test_a_family_is_asked_for_with_one_open_key(fetch, publishers, monkeypatch):
+    families = [
+        Family("ratios", "WS_CREDIT_GAP.Q.", "", unit="", publisher="bis", suffix=".P.A.A"),
+        Family("prices", "WS_SPP.Q.", "", unit="", publisher="bis"),
+    ]
+    monkeypatch.setattr(catalogue, "families", lambda: families)
+    assert not fetch("bis").failures
+    assert publishers.asked("WS_CREDIT_GAP/1.0/Q..P.A.A?") and publishers.asked("WS_SPP/1.0/Q...?")
