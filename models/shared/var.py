@@ -61,15 +61,17 @@ def block_exogeneity(names: Collection[str], exogenous: Collection[str]) -> dict
     return {equation: tuple(name for name in names if name not in exogenous) for equation in exogenous}
 
 
-def fit_var(data: pd.DataFrame, lags: int, exclude: Exclusions | None = None) -> VarFit:
+def fit_var(data: pd.DataFrame, lags: int, exclude: Exclusions | None = None, skip: Collection = ()) -> VarFit:
     """Least squares, equation by equation, on consecutive periods with a column a variable.
 
     `exclude` maps an equation to the variables whose lags are left out of it. With Pᵢ = (Xᵢ′Xᵢ)⁻¹Xᵢ′, the estimates are
     bᵢ = Pᵢyᵢ and Cov(bᵢ, bⱼ) = σᵢⱼPᵢPⱼ′, which is (X′X)⁻¹ ⊗ Σ when nothing is excluded.
+    The periods in `skip` are not explained, as if each had its own dummy, but still serve as lags.
     """
     names = tuple(data.columns)
-    values = _checked_values(data, lags)
-    design, targets = regressors(values, lags), values[lags:]
+    used = ~data.index[lags:].isin(skip)
+    values = _checked_values(data, lags, skipped=int((~used).sum()))
+    design, targets = regressors(values, lags)[used], values[lags:][used]
     included = _included(names, lags, exclude or {})
 
     projections = np.zeros((*included.shape, len(design)))
@@ -85,7 +87,7 @@ def fit_var(data: pd.DataFrame, lags: int, exclude: Exclusions | None = None) ->
         lags=lags,
         coefficients=coefficients,
         coefficient_covariance=stacked @ stacked.T * np.tile(covariance, (len(included), len(included))),
-        residuals=pd.DataFrame(residuals, index=data.index[lags:], columns=data.columns),
+        residuals=pd.DataFrame(residuals, index=data.index[lags:][used], columns=data.columns),
         residual_covariance=covariance,
     )
 
@@ -190,11 +192,11 @@ def draw_coefficients(fit: VarFit, draws: int, generator: np.random.Generator, s
     return kept
 
 
-def _checked_values(data: pd.DataFrame, lags: int) -> np.ndarray:
+def _checked_values(data: pd.DataFrame, lags: int, skipped: int = 0) -> np.ndarray:
     if lags < 1:
         raise ModelError(f"A VAR needs at least one lag, not {lags}.")
     size = data.shape[1]
-    needed = lags + 1 + size * lags + size  # lost to lags, used by coefficients, and enough left for a full-rank Σ
+    needed = skipped + lags + 1 + size * lags + size  # the last term leaves enough for a full-rank Σ
     if len(data) < needed:
         raise InsufficientData(f"A VAR of {size} variables and {lags} lags needs {needed} periods, not {len(data)}.")
     values = data.to_numpy(dtype=float)
