@@ -1,0 +1,191 @@
+"""The input blocks and settings of the debt fans, in the model's own terms."""
+
+import difflib
+
+import pandas as pd
+
+from assets.settings.debt import DebtFanSettings, DebtForecastSettings, DebtModelSettings, DebtStructureSettings, Rule
+from models.debt import FiscalRule, Uncertainty, Window
+from models.debt.estimation import DebtModel
+from models.debt.history import FiscalHistory
+from models.debt.interpolation import Targets
+from models.debt.outside_forecast import align_on_changes, prefer
+from reports import wording
+from warehouse.block import Block
+from warehouse.errors import InputError
+
+# The user's name for each variable. Consumer inflation stands in for the deflator unless that is given too.
+_USER_VARIABLES = {
+    "growth": "growth",
+    "inflation": "inflation",
+    "deflator_inflation": "inflation",
+    "primary_balance": "primary_balance",
+    "interest_cost": "interest",
+    "debt_to_gdp": "debt",
+    "policy_rate": "policy_rate",
+    "rand_per_usd": "exchange_rate",
+}
+# Names that a Budget table might use. Passing over them would centre the fans on another forecast without a word.
+_OTHER_SPELLINGS = {
+    **dict.fromkeys(("debt", "gross_debt", "gross_loan_debt", "debt_ratio"), "debt_to_gdp"),
+    **dict.fromkeys(("interest", "debt_service_costs"), "interest_cost"),
+    **dict.fromkeys(("deflator", "gdp_deflator", "gdp_inflation"), "deflator_inflation"),
+    **dict.fromkeys(("gdp_growth", "real_gdp_growth"), "growth"),
+    "primary_surplus": "primary_balance",
+}
+_FRACTION_LIMIT = 0.08
+_FREQUENCIES = {"annual": "Y-DEC", "fiscal": "Y-MAR", "quarterly": "Q"}
+_WEO_VARIABLES = {
+    "NGDP_RPCH": "growth",
+    "GGXONLB_NGDP": "primary_balance",
+    "GGXCNL_NGDP": "overall_balance",
+    "GGXWDG_NGDP": "debt",
+}
+
+
+def closing(monthly: pd.Series) -> pd.Series:
+    """The value in the last month of each quarter."""
+    ends = monthly[monthly.index.month % 3 == 0]
+    return ends.set_axis(ends.index.asfreq("Q"))
+
+
+def _total(monthly: pd.Series) -> pd.Series:
+    return monthly.groupby(monthly.index.asfreq("Q")).sum(min_count=3)
+
+
+def quarterly_accounts(
+    fiscal: Block, national: Block, rates: Block, exchange_rates: Block, structure: DebtStructureSettings
+) -> pd.DataFrame:
+    """What `fiscal_history` takes, in R billion."""
+    accounts = {
+        "real_gdp": national["real_gdp_rbn"] / 4,
+        "nominal_gdp": national["nominal_gdp_rbn"] / 4,
+        "primary_balance": _total(fiscal["revenue_rbn"] - fiscal["expenditure_rbn"] + fiscal["interest_rbn"]),
+        "interest": _total(fiscal["interest_rbn"]),
+        "debt": closing(fiscal["gross_debt_rbn"]),
+        "policy_rate": _total(rates["policy_rate_pct"]) / 3,
+    }
+    if structure.short_debt_pays_policy_rate:
+        bills, floating = fiscal["treasury_bills_rbn"], fiscal.get("floating_bonds_rbn")
+        if floating is not None:
+            bills = bills + floating.reindex(bills.index).ffill().fillna(0.0)
+        accounts["policy_rate_debt"] = closing(bills)
+    if structure.revalue:
+        accounts["foreign_debt"] = closing(fiscal["foreign_debt_rbn"])
+        accounts["exchange_rate"] = closing(exchange_rates["rand_per_usd"])
+        if "indexed_bonds_rbn" in fiscal:
+            accounts["indexed_debt"] = closing(fiscal["indexed_bonds_rbn"])
+    return pd.DataFrame(accounts).sort_index()
+
+
+def weo_years(rows: pd.DataFrame) -> pd.DataFrame:
+    """One issue of the World Economic Outlook, by calendar year. Consumer prices stand in for an absent deflator."""
+    wide = rows.pivot(index="period", columns="member", values="value").to_period("Y-DEC")
+    wide = wide.reindex(columns=[*_WEO_VARIABLES, "NGDP_D", "PCPIPCH"])
+    deflator = 100 * wide["NGDP_D"].pct_change()
+    return wide[list(_WEO_VARIABLES)].rename(columns=_WEO_VARIABLES).assign(inflation=deflator.fillna(wide["PCPIPCH"]))
+
+
+def past_forecasts(forecast_history: Block) -> dict[str, pd.DataFrame]:
+    """For each outcome that the Outlook forecasts: a row an issue and a column a calendar year."""
+    issues = {pd.Timestamp(month): weo_years(rows) for month, rows in forecast_history.family("weo").groupby("release")}
+    outcomes = {
+        made: years[["growth", "inflation", "primary_balance"]]
+        .assign(borrowing=-years["overall_balance"], debt_change=years["debt"].diff())
+        .set_axis(years.index.year)
+        for made, years in issues.items()
+    }
+    stacked = pd.concat(outcomes)
+    return {variable: stacked[variable].unstack() for variable in stacked}
+
+
+def chosen_forecast(
+    forecasts: Block | None, history: FiscalHistory, settings: DebtForecastSettings
+) -> tuple[dict[str, Targets], str]:
+    """The targets of the central forecast, and where they come from."""
+    own: dict[str, Targets] = {}
+    outside: dict[str, Targets] = {}
+    sources = []
+    if forecasts is not None and settings.source == "best":
+        own = _users_forecast(forecasts.family("user"), history.origin)
+        sources += ["your own forecast"] if own else []
+    if forecasts is not None and settings.source != "model" and len(weo := forecasts.family("weo")):
+        outside = align_on_changes(history, weo_years(weo))
+        sources += [f"the IMF's World Economic Outlook of {wording.month(weo['release'].max())}"] if outside else []
+    return prefer(own, outside), ", then ".join(sources) or "the model's own forecast"
+
+
+def _users_forecast(rows: pd.DataFrame, origin: pd.Period) -> dict[str, Targets]:
+    for member in sorted(set(rows["member"]) - set(_USER_VARIABLES)):
+        meant = [_OTHER_SPELLINGS[member]] if member in _OTHER_SPELLINGS else []
+        if meant := meant or difflib.get_close_matches(
+            member.split("_pct")[0].split("_of_gdp")[0], _USER_VARIABLES, 1, 0.85
+        ):
+            raise InputError(f"forecast.{member} is not a variable. Did you mean forecast.{meant[0]}?")
+    found: dict[str, Targets] = {}
+    for member, variable in _USER_VARIABLES.items():
+        given = rows[rows["member"] == member]
+        if given.empty:
+            continue
+        frequency = given["frequency"].iloc[0]
+        values = given.set_index("period")["value"]
+        if 0 < values.abs().max() < _FRACTION_LIMIT:
+            raise InputError(f"forecast.{member} looks like fractions. Give per cent: 1.5, not 0.015.")
+        if frequency == "monthly" and variable == "exchange_rate":
+            values = closing(values.to_period("M"))
+        elif frequency == "monthly" and variable in ("growth", "inflation", "policy_rate"):
+            values = values.groupby(values.index.to_period("Q")).mean()
+        elif frequency in _FREQUENCIES:
+            values = values.to_period(_FREQUENCIES[frequency])
+        else:
+            raise InputError(
+                f"forecast.{member} is of {frequency} frequency. Give it by quarter (2027Q1), calendar year (2027) "
+                "or fiscal year (2027/28)."
+            )
+        if future := values[values.index.asfreq("Q", "end") > origin].to_dict():
+            found[variable] = future
+    return found
+
+
+def window(first: str, last: str) -> Window:
+    return Window(first or None, last or None)
+
+
+def pandemic(settings: DebtModelSettings) -> Window | None:
+    return window(settings.pandemic_first, settings.pandemic_last) if settings.pandemic_first else None
+
+
+def reaction(model: DebtModel, settings: DebtFanSettings) -> tuple[float, float]:
+    """The response to debt and its persistence. An estimate of the wrong sign, or an explosive one, is cut off."""
+    if settings.reaction != "estimated":
+        return settings.debt_response, settings.response_persistence
+    estimates = model.reaction.coefficients
+    return max(float(estimates["previous_debt"]), 0.0), min(max(float(estimates["previous_primary_balance"]), 0.0), 1.0)
+
+
+def uncertainty(model: DebtModel, settings: DebtFanSettings) -> Uncertainty:
+    response, persistence = (0.0, 0.0) if settings.reaction == "none" else reaction(model, settings)
+    return Uncertainty(
+        shocks=settings.shocks,
+        window=window(settings.first_shock, settings.last_shock),
+        episode=model.skipped if settings.pandemic_as_episode else None,
+        coefficients=settings.coefficients,
+        stock_flow=settings.stock_flow_shocks,
+        debt_response=response,
+        response_persistence=persistence,
+    )
+
+
+def fiscal_rules(rules: tuple[Rule, ...], history: FiscalHistory) -> list[FiscalRule]:
+    current = history.origin.asfreq(history.year_frequency).start_time.year
+    return [
+        FiscalRule(
+            rule.name,
+            rule.variable,
+            rule.must_be,
+            rule.threshold,
+            int(rule.fiscal_year[:4]) - current if rule.fiscal_year else rule.years_ahead,
+            rule.outlier_distance,
+        )
+        for rule in rules
+    ]
