@@ -44,7 +44,7 @@ def fire_sales(
     - Creditors of a failed bank lose the unrecovered part of unsecured claims, and the fall in collateral on the rest.
     - Shareholders lose their part of every loss of capital, and all of their stake in a failed bank.
     - A borrower tops up collateral that has fallen, from liquid assets and then by selling securities, or fails.
-    - A failed bank's assets are sold. Sales move all prices by ΔP = TV · Am · R, compounded so that none turns negative.
+    - A failed bank's assets are sold. Sales move all prices by ΔP = TV · Am · R, compounded to keep them positive.
 
     Banks bear price falls on their opening holdings, and margin received cannot be spent. Every rule is then increasing
     in the shock.
