@@ -1,7 +1,7 @@
 """Banks' opening positions: what their returns report, what the user supplies, and stand-ins for the rest."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -60,11 +60,14 @@ class StandIns:
 
 @dataclass(frozen=True)
 class Banks:
-    """A row a bank. `sheets` is NaN where the stress test estimates an item; `sources` says where each came from."""
+    """Largest first. `sheets` is NaN where the stress test estimates an item; `sources` says where each came from."""
 
     sheets: pd.DataFrame
     sources: pd.DataFrame
     scale_risk_by_impairments: bool = True
+
+    def largest(self, count: int) -> "Banks":
+        return replace(self, sheets=self.sheets.iloc[:count], sources=self.sources.iloc[:count])
 
     def relative_risk(self, sector_loss_rates: np.ndarray) -> np.ndarray:
         """Each bank's default rates over the sector's, judged by its impairments against the losses of its loan mix."""
@@ -75,6 +78,22 @@ class Banks:
             return np.ones(len(expected))
         cover = impairments / np.where(known, expected, 1) / (impairments[known].sum() / expected[known].sum())
         return np.where(known, np.clip(cover, 1 / _LARGEST_RELATIVE_RISK, _LARGEST_RELATIVE_RISK), 1.0)
+
+
+@dataclass(frozen=True)
+class BankSystem:
+    """The banks to test, within their sector.
+
+    `dates` has each bank's return month and the oldest and newest dates of the user's figures. `supplied_claims_rbn` is
+    indexed by lender and borrower. `stopped_reporting` are banks left out because their last return is old.
+    """
+
+    banks: Banks
+    dates: pd.DataFrame
+    supplied_claims_rbn: pd.Series
+    outside_lending_rbn: float
+    sector_assets_rbn: float
+    stopped_reporting: tuple[str, ...]
 
 
 def _check_supplied(supplied: pd.DataFrame, reported: pd.DataFrame) -> None:

@@ -160,11 +160,16 @@ def fit_satellites(
     return Satellites(models, names)
 
 
-def credit_loss_rate_pct(allowances: pd.Series, loans: pd.Series, write_off_rate: float) -> pd.Series:
+def credit_loss_rate_pct(
+    allowances: pd.Series, loans: pd.Series, write_off_rate: float, accounting_changes: Sequence[str] = ()
+) -> pd.Series:
     """New provisions over a year, in per cent of loans: the rise in allowances, plus those used up by write-offs.
 
-    A year of net releases counts as a fifth of the median, so that the rate has a logarithm.
+    In the quarters of `accounting_changes` allowances are taken to have grown with loans. A year of net releases counts
+    as a fifth of the median, so that the rate has a logarithm.
     """
-    charge = allowances.diff(4) + write_off_rate * allowances.shift(1).rolling(4).mean()
+    redefined = allowances.index.isin(pd.PeriodIndex(list(accounting_changes), freq="Q"))
+    rise = allowances.diff().mask(redefined, allowances.shift(1) * loans.pct_change())
+    charge = (rise + write_off_rate / 4 * allowances.shift(1)).rolling(4).sum()
     rate = (100 * charge / loans.shift(4)).dropna()
     return rate.clip(lower=rate.median() / 5)
