@@ -17,11 +17,12 @@ _NEGLIGIBLE_LOG_WEIGHT = -50.0
 
 @dataclass(frozen=True)
 class ModelAverage:
-    """Posterior mean coefficients and inclusion probabilities, by regressor."""
+    """Posterior mean coefficients and inclusion probabilities, by regressor and for any of a group."""
 
     intercept: float
     coefficients: pd.Series
     inclusion_pct: pd.Series
+    group_inclusion_pct: pd.Series
     r_squared: float
     observations: int
     models_scored: int
@@ -47,18 +48,25 @@ def _admissible(
 
 @njit(cache=True)
 def _average(
-    gram: np.ndarray, rows: int, largest: int, log_penalty: float, signs: np.ndarray, persistence: np.ndarray
+    gram: np.ndarray,
+    rows: int,
+    largest: int,
+    log_penalty: float,
+    signs: np.ndarray,
+    persistence: np.ndarray,
+    groups: np.ndarray,
 ) -> tuple[np.ndarray, np.ndarray, int]:
     """Walks every subset depth first. `gram` is the correlation matrix of the regressors and, last, the target.
 
     `swept[d]` is that matrix with the first d chosen regressors partialled out, so adding one gives the new sum of
-    squares in one division.
+    squares in one division. The inclusion probabilities come as two rows: of the regressors, and of their groups.
     """
     count = len(gram) - 1
     swept = np.empty((largest + 1, count + 1, count + 1))
     swept[0] = gram
     chosen, beta = np.zeros(largest + 1, np.int64), np.zeros(largest)
-    mean, inclusion = np.zeros(count), np.zeros(count)
+    mean, inclusion = np.zeros(count), np.zeros((2, count))
+    last_counted = np.zeros(count, np.int64)
     total, best, scored, depth = 1.0, 0.0, 1, 0
     while depth >= 0:
         column = chosen[depth]
@@ -85,7 +93,11 @@ def _average(
             total += weight
             for level in range(depth + 1):
                 mean[chosen[level]] += weight * beta[level]
-                inclusion[chosen[level]] += weight
+                inclusion[0, chosen[level]] += weight
+                group = groups[chosen[level]]
+                if last_counted[group] != scored:
+                    last_counted[group] = scored
+                    inclusion[1, group] += weight
         if depth + 1 == largest:
             chosen[depth] += 1
             continue
@@ -106,12 +118,14 @@ def average_models(
     signs: Mapping[str, int] | None = None,
     own_lags: Collection[str] = (),
     max_persistence: float = 0.95,
+    groups: Mapping[str, str] | None = None,
 ) -> ModelAverage:
     """Averages every regression with a constant and up to `max_regressors` of the columns.
 
     Model i, with k regressors, has weight ∝ P(M_i) T^(−k/2) SSE^(−T/2) (the framework's footnote 45), where each
     regressor enters a priori with probability `prior_inclusion`. A model has no weight if a coefficient goes against
     its entry in `signs` (+1 or −1), or if the coefficients of `own_lags` add to more than `max_persistence`.
+    `groups` puts regressors together, such as the lags of one variable.
     """
     if max_regressors < 1 or not 0 < prior_inclusion < 1:
         raise ModelError("model averaging needs max_regressors of 1 or more and a prior_inclusion between 0 and 1")
@@ -124,8 +138,10 @@ def average_models(
     centre = data.mean(axis=0)
     centred = np.where(np.ptp(data, axis=0) > 1e-12 * np.abs(centre), data - centre, 0.0)
     norms = np.sqrt((centred**2).sum(axis=0))
+    group_of, group_names = pd.Index([(groups or {}).get(name, name) for name in names]).factorize()
     if norms[-1] == 0:
-        return ModelAverage(float(centre[-1]), pd.Series(0.0, names), pd.Series(0.0, names), 0.0, rows, 1)
+        nothing = pd.Series(0.0, names)
+        return ModelAverage(float(centre[-1]), nothing, nothing, pd.Series(0.0, group_names), 0.0, rows, 1)
     norms[norms == 0] = 1
     scaled, to_units = centred / norms, norms[-1] / norms[:-1]
     mean, inclusion, scored = _average(
@@ -135,12 +151,14 @@ def average_models(
         float(np.log(prior_inclusion / (1 - prior_inclusion)) - 0.5 * np.log(rows)),
         np.array([(signs or {}).get(name, 0) for name in names], dtype=float),
         np.array([name in own_lags for name in names]) * to_units / max_persistence,
+        group_of.astype(np.int64),
     )
     coefficients = mean * to_units
     return ModelAverage(
         float(centre[-1] - centre[:-1] @ coefficients),
         pd.Series(coefficients, names),
-        pd.Series(100 * inclusion, names),
+        pd.Series(100 * inclusion[0], names),
+        pd.Series(100 * inclusion[1, : len(group_names)], group_names),
         float(1 - ((scaled[:, -1] - scaled[:, :-1] @ mean) ** 2).sum()),
         rows,
         scored,

@@ -66,6 +66,12 @@ class Banks:
     sources: pd.DataFrame
     scale_risk_by_impairments: bool = True
 
+    @property
+    def modelled_assets_pct(self) -> pd.Series:
+        """The assets that have an item of their own, net of impairments, in per cent of the total."""
+        parts = self.sheets[[*LOANS, "cash", "bills", "bonds", "trading_assets", "other_earning_assets"]].sum(axis=1)
+        return 100 * (parts - self.sheets["impairments"]) / self.sheets["total_assets"]
+
     def largest(self, count: int) -> "Banks":
         return replace(self, sheets=self.sheets.iloc[:count], sources=self.sources.iloc[:count])
 
@@ -104,6 +110,8 @@ def _check_supplied(supplied: pd.DataFrame, reported: pd.DataFrame) -> None:
                 raise ModelError(f"bank {bank}: '{item}' is not an item; the items are {', '.join(ITEMS)}")
             if value < 0 or (item in PERCENTAGES and value > 100) or (item == "lrmes" and value == 100):
                 raise ModelError(f"bank {bank}: {item} cannot be {value:g}")
+            if item.startswith(("risk_weight_", "loss_given_default_", "lrmes")) and 0 < value <= 1.5:
+                raise ModelError(f"bank {bank}: {item} is {value:g}, which looks like a fraction; give it in per cent")
         for shares in (LOAN_SHARES, DEPOSIT_SHARES):
             if (listed := given.reindex(shares)).notna().any() and abs(listed.sum() - 100) > 0.5:
                 raise ModelError(f"bank {bank}: {', '.join(shares)} add to {listed.sum():g}, not 100")

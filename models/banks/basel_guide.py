@@ -20,6 +20,7 @@ class BufferGuide:
     gaps: dict[str, pd.DataFrame]
     measure: str
     neutral_rate_pct: float
+    note: str = ""
 
     @property
     def gap(self) -> pd.Series:

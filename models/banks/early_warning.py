@@ -144,7 +144,7 @@ def _evaluate(indicator: pd.DataFrame, labels: pd.DataFrame, rule: WarningRule) 
     return summary, left_out
 
 
-def early_warning(
+def warning_thresholds(
     indicators: Mapping[str, pd.DataFrame],
     crises: pd.DataFrame,
     panels: Mapping[str, Panel],

@@ -50,10 +50,11 @@ class MacroVar:
     def lags(self) -> int:
         return (len(self.coefficients) - 1) // len(self.long_run)
 
-    def responses(self, shocks_sd: pd.Series, quarters: int) -> pd.DataFrame:
-        """The effect of structural shocks, in standard deviations, from the quarter in which they strike."""
+    def responses(self, shocks_sd: pd.Series | pd.DataFrame, quarters: int) -> pd.DataFrame:
+        """The effect of structural shocks, in standard deviations; a frame has a row for each quarter's."""
+        struck = pd.DataFrame([shocks_sd]) if isinstance(shocks_sd, pd.Series) else shocks_sd
         innovations = np.zeros((quarters, len(self.long_run)))
-        innovations[0] = self.impact @ shocks_sd.reindex(self.impact.columns, fill_value=0.0)
+        innovations[: len(struck)] = struck.reindex(columns=self.impact.columns, fill_value=0.0) @ self.impact.T
         path = propagate(self.coefficients, np.zeros((self.lags, len(self.long_run))), innovations)
         return pd.DataFrame(path, columns=self.long_run.index)
 

@@ -60,6 +60,16 @@ class Satellite:
     is_default_rate: bool
     is_proxy: bool
 
+    @property
+    def driver_inclusion_pct(self) -> pd.Series:
+        """Each driver's inclusion probability at any lag."""
+        return self.average.group_inclusion_pct.drop("own")
+
+    @property
+    def now_pct(self) -> float:
+        """The latest spread, or the default rate of the last four quarters, since a single quarter's is noisy."""
+        return float(self.in_pct(self.history.to_numpy()[-4 if self.is_default_rate else -1 :].mean()))
+
     def in_pct(self, values: np.ndarray) -> np.ndarray:
         return np.minimum(np.exp(values), 99.0) if self.is_default_rate else values
 
@@ -78,7 +88,7 @@ class Satellites:
         drivers = np.where([name in LEVELS for name in self.drivers], recent[3:], yearly)
         lagged = np.lib.stride_tricks.sliding_window_view(drivers, LAGS, axis=0)[..., ::-1].reshape(len(path), -1)
         return {
-            name: model.in_pct(_run_on(model.average, model.history.to_numpy()[-LAGS:], lagged)[LAGS - 1 :])
+            name: np.append(model.now_pct, model.in_pct(_run_on(model.average, model.history.to_numpy(), lagged)))
             for name, model in self.models.items()
         }
 
@@ -102,12 +112,13 @@ class Satellites:
         return pd.concat(frames, names=["satellite", "regressor"]).reset_index()
 
 
-def _run_on(average: ModelAverage, start: np.ndarray, lagged_drivers: np.ndarray) -> np.ndarray:
+def _run_on(average: ModelAverage, history: np.ndarray, lagged_drivers: np.ndarray) -> np.ndarray:
+    """The values that follow `history`."""
     own, macro = np.split(average.coefficients.to_numpy(), [LAGS])
-    values, oldest_first = np.concatenate([start, average.intercept + lagged_drivers @ macro]), own[::-1]
+    values, oldest_first = np.concatenate([history[-LAGS:], average.intercept + lagged_drivers @ macro]), own[::-1]
     for t in range(LAGS, len(values)):
         values[t] += values[t - LAGS : t] @ oldest_first
-    return values
+    return values[LAGS:]
 
 
 def _fit(name: str, target: Target, lagged: pd.DataFrame, design: SatelliteDesign) -> Satellite | None:
@@ -121,7 +132,8 @@ def _fit(name: str, target: Target, lagged: pd.DataFrame, design: SatelliteDesig
     regressors = pd.concat([own, lagged], axis=1)
     if (regressors.notna().all(axis=1) & values.notna()).sum() < MIN_QUARTERS - LAGS:
         return None
-    signs = {column: DEFAULT_RATE_SIGNS.get(column.rpartition("_lag")[0], 0) for column in lagged}
+    variables = {column: column.rpartition("_lag")[0] for column in regressors}
+    signs = {column: DEFAULT_RATE_SIGNS.get(variable, 0) for column, variable in variables.items()}
     average = average_models(
         values,
         regressors,
@@ -130,12 +142,13 @@ def _fit(name: str, target: Target, lagged: pd.DataFrame, design: SatelliteDesig
         signs if target.is_default_rate else None,
         tuple(own),
         design.max_persistence,
+        variables,
     )
     if np.abs(np.roots([1, *-average.coefficients.iloc[:LAGS]])).max() >= 1:
         raise ModelError(f"the satellite model of {name}, on {target.source}, does not revert to a mean")
     known = values.loc[values.first_valid_index() : values.last_valid_index()].interpolate()
     later = lagged.loc[known.index[-1] + 1 :]
-    bridged = _run_on(average, known.to_numpy()[-LAGS:], later.to_numpy())[LAGS:]
+    bridged = _run_on(average, known.to_numpy(), later.to_numpy())
     history = pd.concat([known, pd.Series(bridged, later.index)])
     is_proxy = target.average_pct is not None
     return Satellite(average, history, known.index[-1], target.source, target.is_default_rate, is_proxy)
@@ -163,13 +176,12 @@ def fit_satellites(
 def credit_loss_rate_pct(
     allowances: pd.Series, loans: pd.Series, write_off_rate: float, accounting_changes: Sequence[str] = ()
 ) -> pd.Series:
-    """New provisions over a year, in per cent of loans: the rise in allowances, plus those used up by write-offs.
+    """New provisions at a yearly rate, in per cent of loans: the rise in allowances, plus those written off.
 
-    In the quarters of `accounting_changes` allowances are taken to have grown with loans. A year of net releases counts
-    as a fifth of the median, so that the rate has a logarithm.
+    In the quarters of `accounting_changes` allowances are taken to have grown with loans. A quarter of net releases
+    counts as a third of the median, so that the rate has a logarithm.
     """
     redefined = allowances.index.isin(pd.PeriodIndex(list(accounting_changes), freq="Q"))
     rise = allowances.diff().mask(redefined, allowances.shift(1) * loans.pct_change())
-    charge = (rise + write_off_rate / 4 * allowances.shift(1)).rolling(4).sum()
-    rate = (100 * charge / loans.shift(4)).dropna()
-    return rate.clip(lower=rate.median() / 5)
+    rate = (100 * (4 * rise + write_off_rate * allowances.shift(1)) / loans.shift(1)).dropna()
+    return rate.clip(lower=rate.median() / 3)

@@ -24,6 +24,7 @@ from models.shared.shift import ScenarioShift
 CORE_VARIABLES = ("growth", "inflation", "policy_rate", "term_spread")
 RESPONSE_QUARTERS = 20
 _LONGEST_RAGGED_EDGE_QUARTERS = 4
+_SHORTEST_SAMPLE_FOR_GAP_QUARTERS = 48
 _DEVIATIONS = {
     "gdp_pct": "growth",
     "consumer_prices_pct": "inflation",
@@ -37,8 +38,9 @@ _DEVIATIONS = {
 
 @dataclass(frozen=True)
 class ScenarioDesign:
-    """`shocks_sd` strike in the first adverse quarter, when share prices also fall by `share_price_fall_pct` in all.
+    """`shocks_sd` strike in each of the first `shock_quarters` adverse quarters, if their variable is held.
 
+    In the first, share prices also fall by `share_price_fall_pct` in all.
     Growth in `outlier_quarters` is replaced by its average over them, so that a lockdown does not set the dynamics.
     """
 
@@ -46,8 +48,13 @@ class ScenarioDesign:
     share_price_fall_pct: float = 40.0
     baseline_quarters: int = 8
     adverse_quarters: int = 4
+    shock_quarters: int = 1
     lags: int = 1
     outlier_quarters: tuple[str, ...] = ()
+
+    @property
+    def struck_quarters(self) -> int:
+        return min(self.shock_quarters, self.adverse_quarters)
 
 
 @dataclass(frozen=True)
@@ -60,7 +67,7 @@ class MacroScenario:
     baseline: pd.DataFrame
     adverse: pd.DataFrame
     response: pd.DataFrame
-    shocks_sd: pd.Series
+    shocks_sd: pd.DataFrame
     conditions: pd.DataFrame
     largest_baseline_shock_sd: float
     design: ScenarioDesign
@@ -116,11 +123,19 @@ def usable_data(data: pd.DataFrame) -> pd.DataFrame:
     if core.empty:
         raise InsufficientData(f"no quarter holds all of {', '.join(CORE_VARIABLES)}")
     sample = data.loc[core.index[0] : core.index[-1]]
+    # The gap needs ten years to start its trend, and is worth a shorter sample.
+    if "credit_gap" in sample and sample["credit_gap"].count() >= _SHORTEST_SAMPLE_FOR_GAP_QUARTERS:
+        sample = sample.loc[sample["credit_gap"].first_valid_index() :]
 
     def covers(values: pd.Series) -> bool:
         return values.iloc[: max(values.count(), len(values) - _LONGEST_RAGGED_EDGE_QUARTERS)].notna().all()
 
     return sample[[name for name in ORDER if name in sample and (name in CORE_VARIABLES or covers(sample[name]))]]
+
+
+def scenario_periods(data: pd.DataFrame, design: ScenarioDesign) -> pd.PeriodIndex:
+    """The quarters that `build_scenario` will project."""
+    return pd.period_range(usable_data(data).index[-1] + 1, periods=design.baseline_quarters + design.adverse_quarters)
 
 
 def _without_outliers(data: pd.DataFrame, quarters: Sequence[str]) -> pd.DataFrame:
@@ -140,15 +155,16 @@ def _net_of(condition: Condition, hidden: pd.DataFrame) -> Condition:
     return replace(condition, value_pct=(100 + condition.value_pct) * np.exp(-log_excess) - 100)
 
 
-def _adverse_shocks(var: MacroVar, baseline: pd.Series, design: ScenarioDesign) -> pd.Series:
-    if unknown := set(design.shocks_sd) - set(var.long_run.index):
-        raise ModelError(f"cannot shock {', '.join(sorted(unknown))}: the VAR holds {', '.join(var.long_run.index)}")
+def _adverse_shocks(var: MacroVar, baseline: pd.Series, design: ScenarioDesign) -> pd.DataFrame:
+    if unknown := set(design.shocks_sd) - set(ORDER):
+        raise ModelError(f"cannot shock {', '.join(sorted(unknown))}: the variables are {', '.join(ORDER)}")
     shocks = pd.Series(design.shocks_sd, dtype=float).reindex(var.long_run.index, fill_value=0.0)
+    by_quarter = pd.DataFrame([shocks] * design.struck_quarters)
     if design.share_price_fall_pct > 0 and "share_prices" in shocks:
         nominal_return = (baseline + var.impact @ shocks)[["share_prices", "inflation"]].sum()
         missing = 100 * np.log1p(-design.share_price_fall_pct / 100) - nominal_return
-        shocks["share_prices"] += missing / var.impact.loc["share_prices", "share_prices"]
-    return shocks
+        by_quarter.loc[0, "share_prices"] += missing / var.impact.loc["share_prices", "share_prices"]
+    return by_quarter
 
 
 def build_scenario(data: pd.DataFrame, conditions: Sequence[Condition], design: ScenarioDesign) -> MacroScenario:

@@ -112,7 +112,7 @@ def _markets(macro: pd.DataFrame, targets_pct: dict[str, np.ndarray], default_sc
 def _default_scale(banks: Banks, sheets: Sheets, satellites: Satellites) -> np.ndarray:
     """Each bank's default rates over the sector's, by class: from its own rates today where the user gave them."""
     models = [satellites.models[name] for name in by_class("default_rate")]
-    today = np.array([model.in_pct(model.history.to_numpy()[-1]) for model in models])
+    today = np.array([model.now_pct for model in models])
     average = np.array([model.in_pct(model.history.to_numpy().mean()) for model in models])
     severity = np.hstack([sheets[name] for name in by_class("loss_given_default")]).mean(axis=0)
     supplied = np.hstack([sheets[name] for name in by_class("default_rate")]) / today

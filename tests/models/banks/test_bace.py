@@ -35,7 +35,9 @@ def test_equals_a_loop_over_statsmodels(data, largest, signs, own_lags):
                 fits.append(fit.params)
     weights, fits = np.array(weights) / sum(weights), pd.DataFrame(fits).reindex(columns=[*regressors, "constant"])
 
-    ours = average_models(target, regressors, largest, 0.3, signs, own_lags, 0.7)
+    ours = average_models(target, regressors, largest, 0.3, signs, own_lags, 0.7, {"b": "either", "e": "either"})
+    either = fits[["b", "e"]].notna().any(axis=1)
+    assert ours.group_inclusion_pct["either"] == pytest.approx(100 * weights @ either)
     np.testing.assert_allclose([*ours.coefficients, ours.intercept], weights @ fits.fillna(0), atol=1e-9)
     np.testing.assert_allclose(ours.inclusion_pct, 100 * (weights @ fits.notna())[:-1], atol=1e-7)
 

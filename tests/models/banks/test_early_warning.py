@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from models.banks.early_warning import Panel, WarningRule, auroc, best_threshold, early_warning, label_quarters
+from models.banks.early_warning import Panel, WarningRule, auroc, best_threshold, label_quarters, warning_thresholds
 from models.shared.errors import InsufficientData
 
 QUARTERS = pd.period_range("1990Q1", "2019Q4", freq="Q")
@@ -39,7 +39,7 @@ def test_labels_mark_the_window_and_drop_the_crisis():
 
 def test_a_left_out_country_cannot_inform_its_own_threshold():
     values = indicator({"A": 10, "B": 10, "C": 2, "D": 0}).assign(home=3.0)
-    result = early_warning({"gap": values}, CRISES, PANELS, "home", WarningRule())
+    result = warning_thresholds({"gap": values}, CRISES, PANELS, "home", WarningRule())
     row = result.thresholds.iloc[0]
     assert (row["threshold"], row["missed_pct"], row["auroc"]) == (1, 0, 1)
     assert row["left_out_missed_pct"] == pytest.approx(100 / 3)
@@ -50,9 +50,11 @@ def test_a_left_out_country_cannot_inform_its_own_threshold():
 def test_quarters_whose_outcome_is_unknown_are_not_false_alarms():
     values = indicator({"A": 10, "B": 10, "C": 10, "D": 0})
     values.loc["2017Q1":, "D"] = 50
-    assert early_warning({"gap": values}, CRISES, PANELS, "D", WarningRule()).thresholds["false_alarms_pct"][0] == 0
+    assert (
+        warning_thresholds({"gap": values}, CRISES, PANELS, "D", WarningRule()).thresholds["false_alarms_pct"][0] == 0
+    )
 
 
 def test_one_crisis_is_not_enough():
     with pytest.raises(InsufficientData):
-        early_warning({"gap": indicator({"A": 1, "D": 0})}, CRISES, PANELS, "D", WarningRule())
+        warning_thresholds({"gap": indicator({"A": 1, "D": 0})}, CRISES, PANELS, "D", WarningRule())

@@ -45,7 +45,7 @@ def test_projection_repeats_the_bridge_over_missing_quarters(targets, scenario):
     model = fitted.models[name]
     earlier = replace(fitted, models={name: replace(model, history=model.history[:-6])})
     projected = earlier.project(scenario.history[:-6], scenario.history[-6:])[name]
-    np.testing.assert_allclose(projected, np.exp(model.history[-7:]))
+    np.testing.assert_allclose(projected[1:], np.exp(model.history[-6:]))
     assert (model.source, model.last_observed) == ("simulated", scenario.origin - 6)
 
 
@@ -123,6 +123,7 @@ def test_supplied_figures_replace_stand_ins(make_banks):
     [
         ({"Aloe": {"cet1": 50.0}}, "Aloe: 'cet1' is not an item"),
         ({"Aloe": {"capital": 50e6}}, "R billion"),
+        ({"Aloe": {"risk_weight_sme": 0.8}}, "looks like a fraction"),
         ({"Aloe": {"default_rate_sme": 120.0}}, "cannot be 120"),
         ({"Aloe": {"loan_share_longer": 0.6, "loan_share_one_year": 0.4}}, "add to 1, not 100"),
         ({"Aloe Bank": {"capital": 50.0}}, "with returns are: Aloe, Baobab"),
