@@ -13,6 +13,24 @@ from warehouse.block import Block
 # The allowances' definition widened with Basel II, and with IFRS 9 as each bank's financial year began.
 _ACCOUNTING_CHANGES = ("2008Q1", "2018Q1", "2018Q2", "2018Q3")
 _ARREARS_CLASSES = {"mortgage": ("mortgages",), "consumer": ("secured", "unsecured", "facilities")}
+_SPREADS = {
+    "lending_spread_corporate": {"corporate_loan_rate_pct": "company loans (KBP1653M)"},
+    "lending_spread_sme": {"corporate_overdraft_rate_pct": "company overdrafts (KBP1651M)"},
+    "lending_spread_mortgage": {"mortgage_rate_pct": "flexible-rate mortgages (KBP1637M)"},
+    "lending_spread_consumer": {"instalment_rate_pct": "instalment sales (KBP1633M)"},
+    "deposit_spread_overnight": {
+        "short_notice_deposit_rate_pct": "1–32 days' notice (KBP1414M)",
+        "average_call_deposit_rate_pct": "call deposits (KBP1601M)",
+    },
+    "deposit_spread_three_months": {
+        "notice_deposit_rate_pct": "33–91 days' notice (KBP1415M)",
+        "average_notice_deposit_rate_pct": "33–91 days' notice (KBP1607M)",
+    },
+    "deposit_spread_one_year": {
+        "fixed_deposit_rate_pct": "twelve-month deposits (KBP1417M)",
+        "average_fixed_deposit_rate_pct": "fixed deposits up to a year (KBP1609M)",
+    },
+}
 _NO_SERIES = pd.Series(index=pd.PeriodIndex([], freq="Q"), dtype=float)
 
 
@@ -110,22 +128,9 @@ def satellite_targets(
             Target(losses, "new impairments, all loans (KBP1123M)", True, average),
         ][name not in _ARREARS_CLASSES :]
 
-    def spread(block: Block, name: str, source: str) -> Target:
-        return Target(_quarter_mean(block.get(name)) - _quarter_mean(prices["policy_rate_pct"]), source)
-
-    overdrafts = spread(prices, "overdraft_rate_pct", "all overdrafts (KBP1404M)")
-    return targets | {
-        "lending_spread_corporate": [spread(credit, "corporate_loan_rate_pct", "company loans (KBP1653M)"), overdrafts],
-        "lending_spread_sme": [
-            spread(credit, "corporate_overdraft_rate_pct", "company overdrafts (KBP1651M)"),
-            overdrafts,
-        ],
-        "lending_spread_mortgage": [
-            spread(credit, "mortgage_rate_pct", "flexible-rate mortgages (KBP1637M)"),
-            spread(credit, "new_mortgage_rate_pct", "new mortgages (KBP2011M)"),
-        ],
-        "lending_spread_consumer": [spread(credit, "instalment_rate_pct", "instalment sales (KBP1633M)"), overdrafts],
-        "deposit_spread_overnight": [spread(credit, "short_notice_deposit_rate_pct", "1–32 days' notice (KBP1414M)")],
-        "deposit_spread_three_months": [spread(credit, "notice_deposit_rate_pct", "33–91 days' notice (KBP1415M)")],
-        "deposit_spread_one_year": [spread(credit, "fixed_deposit_rate_pct", "twelve-month deposits (KBP1417M)")],
-    }
+    policy_rate = _quarter_mean(prices["policy_rate_pct"])
+    prime = Target(_quarter_mean(prices["prime_rate_pct"]) - policy_rate, "the prime rate")
+    for name, sources in _SPREADS.items():
+        spreads = [Target(_quarter_mean(credit.get(rate)) - policy_rate, source) for rate, source in sources.items()]
+        targets[name] = [*spreads, prime] if name.startswith("lending") else spreads
+    return targets

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
 from models.banks.balance_sheets import DEPOSIT_SHARES, BankSystem, StandIns, assemble_banks
@@ -11,6 +12,7 @@ from warehouse.block import Block
 
 SECTOR = "TOTAL"
 _ESSENTIAL = {"1": "deposits", "96": "equity", "110": "loans", "195": "investments", "277": "total assets"}
+_SIZES = ["total_assets", "interbank_assets"]
 _INTERBANK_ASSETS = (111, 120, 129, 214, 238)
 _HOUSEHOLD_LOANS = (143, 148, 169, 185, 192)
 # Each concept is a sum of items; a negative number subtracts that item.
@@ -62,6 +64,17 @@ def _has(items: pd.DataFrame, item: str) -> pd.Series:
     return items.reindex(columns=[item])[item].notna()
 
 
+def _deposit_shares(items: pd.DataFrame) -> pd.DataFrame:
+    """NaN for a return that has totals only."""
+    buckets = pd.DataFrame(
+        {
+            name: items.reindex(columns=[f"1.{c}" for c in columns]).sum(axis=1)
+            for name, columns in _DEPOSIT_COLUMNS.items()
+        }
+    )
+    return 100 * buckets.div(buckets.sum(axis=1).where(lambda total: total > 0), axis=0)
+
+
 def _concepts(items: pd.DataFrame) -> pd.DataFrame:
     for item, meaning in _ESSENTIAL.items():
         for bank in items.index[~_has(items, item)]:
@@ -71,13 +84,16 @@ def _concepts(items: pd.DataFrame) -> pd.DataFrame:
     sheets["interbank_assets"] = _total(items, _INTERBANK_ASSETS, ".1" if _has(items, "111.1").all() else "")
     domestic_shares = _total(items, (226, 230), ".1").where(_has(items, "226.1"))
     sheets["bank_shares"] = domestic_shares.fillna(_total(items, (226, 230)).where(_has(items, "226")))
-    buckets = pd.DataFrame(
-        {
-            name: items.reindex(columns=[f"1.{c}" for c in columns]).sum(axis=1)
-            for name, columns in _DEPOSIT_COLUMNS.items()
-        }
-    )
-    return sheets.join(100 * buckets.div(buckets.sum(axis=1).where(lambda total: total > 0), axis=0))
+    return sheets.join(_deposit_shares(items))
+
+
+def _sector_multiple(returns: pd.DataFrame, months: pd.Series, banks: pd.Index) -> pd.Series:
+    """The sector's size over these banks', in the last month of the sector's return; NaN if any is absent then."""
+    items, _ = _latest_returns(returns[returns["period"] == months.get(SECTOR, pd.NaT)])
+    if not {SECTOR, *banks} <= set(items.index):
+        return pd.Series(np.nan, _SIZES)
+    sizes = _concepts(items.loc[[SECTOR, *banks]])[_SIZES]
+    return sizes.loc[SECTOR] / sizes.loc[banks].sum().where(lambda total: total > 0)
 
 
 def _own_figures(rows: pd.DataFrame, known: Iterable[str]) -> pd.DataFrame:
@@ -115,25 +131,24 @@ def bank_system(
     stale = months.index[months < newest - pd.DateOffset(months=oldest_return_months)] if pd.notna(newest) else []
     own = _own_figures(own, items.index)
     left_out = tuple(name for name in stale if name != SECTOR and name not in set(own["bank"]))
-    reported = _concepts(items.drop(list(left_out)))
-    sector = reported.loc[SECTOR] if SECTOR in reported.index else pd.Series(dtype=float)
-    reported = reported.drop(SECTOR, errors="ignore")
+    reported = _concepts(items.drop([SECTOR, *left_out], errors="ignore"))
     if reported.empty and own.empty:
         raise InsufficientData(f"no single bank's balance sheet is held{f' up to {month}' if month else ''}")
 
-    sector_maturities = sector.reindex(DEPOSIT_SHARES).dropna().to_dict()
+    sector_maturities = _deposit_shares(items.reindex([SECTOR])).iloc[0].dropna().to_dict()
     stand_ins = replace(stand_ins, values=dict(stand_ins.values) | sector_maturities)
     everyone = assemble_banks(reported, own.pivot(index="bank", columns="item", values="value"), stand_ins)
     banks = everyone.largest(largest or len(everyone.sheets))
     claims = _exposures(exposures, [*everyone.sheets.index, *left_out])
-    all_lending = max(everyone.sheets["interbank_assets"].sum(), sector.get("interbank_assets", 0.0))
+    tested = banks.sheets[_SIZES].sum()
+    whole = np.fmax(everyone.sheets[_SIZES].sum(), tested * _sector_multiple(returns, months, banks.sheets.index))
     own_dates = own.groupby("bank")["period"]
     dates = pd.DataFrame({"return": months, "own_oldest": own_dates.min(), "own_newest": own_dates.max()})
     return BankSystem(
         banks,
         dates.reindex(banks.sheets.index).astype("datetime64[us]"),
         claims.set_index(["lender", "borrower"])["value"],
-        float(all_lending - banks.sheets["interbank_assets"].sum()),
-        float(max(everyone.sheets["total_assets"].sum(), sector.get("total_assets", 0.0))),
+        float((whole - tested)["interbank_assets"]),
+        float(whole["total_assets"]),
         left_out,
     )

@@ -19,5 +19,5 @@ BANK_RETURNS = BlockSpec(
             publisher="user", lag_months=0,
         ),
     ),
-    when_absent="no bank data is held; ingest BA900 returns or your own bank spreadsheet, or run `zarisk download`",
+    when_absent="ingest BA900 returns or your own bank spreadsheet, or run `zarisk download`",
 )  # fmt: skip

@@ -10,10 +10,10 @@ def _stock(name: str, code: str, description: str, since: str, floor: float, req
     )  # fmt: skip
 
 
-def _rate(name: str, code: str, description: str, fresh: bool = True) -> Series:
+def _rate(name: str, code: str, description: str) -> Series:
     return Series(
         name, (code,), description, unit="% a year", frequency="monthly", kind="rate", plausible=(0.5, 45),
-        zero="missing", since="1995-01-01", lag_months=2, max_jump=2.5, required=False, fresh=fresh,
+        zero="missing", since="1995-01-01", lag_months=2, max_jump=2.5, required=False,
     )  # fmt: skip
 
 
@@ -38,10 +38,12 @@ CREDIT = BlockSpec(
         _rate("corporate_overdraft_rate_pct", "KBP1651M", "Average rate on companies' overdrafts"),
         _rate("mortgage_rate_pct", "KBP1637M", "Average rate on households' flexible-rate mortgages"),
         _rate("instalment_rate_pct", "KBP1633M", "Average rate on households' flexible-rate instalment sales"),
-        _rate("new_mortgage_rate_pct", "KBP2011M", "Predominant rate on new mortgages", fresh=False),
         _rate("short_notice_deposit_rate_pct", "KBP1414M", "Rate on notice deposits, 1 to 32 days"),
         _rate("notice_deposit_rate_pct", "KBP1415M", "Rate on notice deposits, 33 to 91 days"),
         _rate("fixed_deposit_rate_pct", "KBP1417M", "Rate on twelve-month fixed deposits"),
+        _rate("average_call_deposit_rate_pct", "KBP1601M", "Average rate on call deposits"),
+        _rate("average_notice_deposit_rate_pct", "KBP1607M", "Average rate on households' 33 to 91 days' notice"),
+        _rate("average_fixed_deposit_rate_pct", "KBP1609M", "Average rate on households' fixed deposits up to a year"),
     ),
     families=(
         Family(

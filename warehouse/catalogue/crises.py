@@ -19,5 +19,5 @@ CRISES = BlockSpec(
             unit="index", publisher="bis", frequency="quarterly", plausible=(1, 5_000), lag_months=5,
         ),
     ),
-    when_absent="no crisis dates are held; ingest a table of banking crises, and the BIS's credit-to-GDP ratios",
+    when_absent="ingest a table of banking crises, and the BIS's credit-to-GDP ratios",
 )  # fmt: skip

@@ -1,0 +1,139 @@
+"""The banks' macroeconomic scenario and satellite models, in words and charts."""
+
+import numpy as np
+import pandas as pd
+
+from models.banks.satellites import Satellites
+from models.banks.scenario import MacroScenario
+from reports import wording
+from reports.parts import BarChart, Caveat, LineChart, Paragraph, Part, SmallMultiples, Span, Subheading, Table
+
+VARIABLES = {
+    "oil_price": "the oil price",
+    "foreign_growth": "US growth",
+    "foreign_rate": "the US policy rate",
+    "credit_gap": "the credit gap",
+    "growth": "growth",
+    "inflation": "inflation",
+    "house_prices": "house prices",
+    "policy_rate": "the policy rate",
+    "exchange_rate": "rand per dollar",
+    "term_spread": "the term spread",
+    "share_prices": "share prices",
+}
+_YEARLY = "Per cent over a year"
+_PANELS = {
+    "growth": ("Real GDP", _YEARLY),
+    "inflation": ("Consumer prices", _YEARLY),
+    "policy_rate": ("Policy rate", "Per cent"),
+    "term_spread": ("Bond yield less policy rate", "Percentage points"),
+    "credit_gap": ("Credit gap", "Points of GDP"),
+    "house_prices": ("Real house prices", _YEARLY),
+    "exchange_rate": ("Rand per dollar", _YEARLY),
+    "share_prices": ("Real share prices", _YEARLY),
+}
+
+
+def _label(variable: str) -> str:
+    name = VARIABLES[variable].removeprefix("the ")
+    return name[0].upper() + name[1:]
+
+
+def _satellite_label(name: str) -> str:
+    first, second, subject = name.split("_", 2)
+    return f"{first.capitalize()} {second}: {subject.replace('_', ' ').replace('sme', 'small firms')}"
+
+
+def describe_event(scenario: MacroScenario) -> str:
+    design = scenario.design
+    events = [f"share prices fall by {design.share_price_fall_pct:g}%"] if design.share_price_fall_pct else []
+    struck = {name: sd for name, sd in design.shocks_sd.items() if sd and name not in scenario.left_out}
+    if shocks := [f"{VARIABLES[name]} ({wording.number(sd, signed=True)})" for name, sd in struck.items()]:
+        lasting = wording.count(design.struck_quarters, "quarter")
+        events.append(f"for {lasting} shocks hit {wording.listing(shocks)}, in standard deviations a quarter")
+    return f"In {wording.quarter(scenario.adverse_start)} {', and '.join(events) or 'no shock strikes'}."
+
+
+def scenario_chart(scenario: MacroScenario) -> SmallMultiples:
+    baseline, adverse = (scenario.readable(path) for path in (scenario.baseline, scenario.adverse))
+    shown = baseline.index[baseline.index > scenario.origin - 12]
+    panels = tuple(
+        LineChart(
+            title=title,
+            unit=unit,
+            lines=pd.DataFrame(
+                {
+                    "Outturn and baseline": baseline.loc[shown, name],
+                    "Adverse": adverse.loc[scenario.adverse_start - 1 :, name],
+                }
+            ),
+            spans=(Span(scenario.origin, shown[-1], "Projection"),),
+        )
+        for name, (title, unit) in _PANELS.items()
+        if name in baseline
+    )
+    return SmallMultiples(title="The scenario for banks", source="SARB; zarisk", panels=panels, columns=3)
+
+
+def inclusion_chart(satellites: Satellites) -> BarChart:
+    rates = {name: model for name, model in satellites.models.items() if model.is_default_rate}
+    return BarChart(
+        title="What drives default rates",
+        unit="Inclusion probability at any lag, per cent",
+        bars=pd.DataFrame({_satellite_label(n): m.driver_inclusion_pct for n, m in rates.items()}).rename(_label),
+    )
+
+
+def _satellite_table(satellites: Satellites, scenario: MacroScenario) -> Table:
+    adverse = satellites.project(scenario.history, scenario.adverse)
+    rows = {}
+    for name, model in satellites.models.items():
+        likely = model.driver_inclusion_pct.sort_values(ascending=False, kind="stable").loc[lambda chance: chance >= 50]
+        rows[_satellite_label(name)] = {
+            "Fitted to": f"{'Stand-in: ' if model.is_proxy else ''}{model.source}",
+            "Last observed": wording.quarter(model.last_observed),
+            "Likely drivers": ", ".join(f"{_label(driver)} {p:.0f}%" for driver, p in likely.items()) or "None",
+            "Now": adverse[name][0],
+            "Adverse, at the end": adverse[name][-1],
+            "Past peak": model.in_pct(model.history.to_numpy()).max(),
+        }
+    return Table(
+        title="Default rates and spreads over the policy rate",
+        frame=pd.DataFrame.from_dict(rows, orient="index").rename_axis("Satellite model"),
+        units=dict.fromkeys(["Now", "Adverse, at the end", "Past peak"], "%"),
+        note="Drivers are shown with their inclusion probability at any lag. A stand-in gives only the shape "
+        "of the cycle: its level is an assumption. A series that ends early is carried to the present by its model.",
+        source="SARB; National Credit Regulator; zarisk",
+    )
+
+
+def _mildness(satellites: Satellites, scenario: MacroScenario) -> list[Caveat]:
+    adverse = satellites.project(scenario.history, scenario.adverse)
+    rates = {name: model for name, model in satellites.models.items() if model.is_default_rate}
+    if any(adverse[name].max() >= model.in_pct(model.history.to_numpy()).max() for name, model in rates.items()):
+        return []
+    return [
+        Caveat(
+            "No default rate reaches its past peak before the test ends. Defaults follow the economy with a lag, so "
+            "credit losses would go on rising afterwards: lengthen bank_scenario.adverse_quarters to see them."
+        )
+    ]
+
+
+def scenario_parts(scenario: MacroScenario, satellites: Satellites | None) -> list[Part]:
+    distance, end = (scenario.adverse - scenario.baseline), wording.quarter(scenario.adverse.index[-1])
+    output = 100 * np.expm1(distance["growth"].sum() / 100)
+    bond_yield = distance[["policy_rate", "term_spread"]].iloc[-1].sum()
+    conditioned = wording.listing(VARIABLES[name] for name in scenario.conditions["variable"].unique())
+    text = (
+        (f"The baseline follows the central forecast for {conditioned}. " if conditioned else "")
+        + f"{describe_event(scenario)} By {end} real GDP is {wording.per_cent(abs(output))} "
+        f"{'below' if output < 0 else 'above'} the baseline, and bond yields are {wording.points(abs(bond_yield))} "
+        f"{'lower' if bond_yield < 0 else 'higher'}. This is a what-if, not a forecast."
+    )
+    if scenario.left_out:
+        text += f" For lack of data the model leaves out {wording.listing(VARIABLES[n] for n in scenario.left_out)}."
+    if "share_prices" in scenario.left_out and scenario.design.share_price_fall_pct:
+        text += " The fall in share prices therefore hits trading books but not the economy, which makes it milder."
+    tables = [] if satellites is None else [_satellite_table(satellites, scenario), *_mildness(satellites, scenario)]
+    return [Subheading("Stress scenario"), Paragraph(text), scenario_chart(scenario), *tables]
