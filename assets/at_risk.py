@@ -6,20 +6,17 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from assets._at_risk_economy import economy_from_blocks
 from assets.backtests.at_risk import BACKTEST, outcomes
 from assets.framework.stage import EditionMonth, ResultTable, error_check, result_asset, section_asset, warning_check
 from assets.settings.at_risk import AtRiskModelSettings, AtRiskSettings
 from models.at_risk.attribution import TailAttribution, attribute_tails
 from models.at_risk.economy import VARIABLES
 from models.at_risk.forecast import AtRisk, AtRiskWithTails, forecast_from_samples, risky_tails
-from models.at_risk.methods import METHODS, Samples, prepare_samples
-from models.at_risk.options import AtRiskOptions
+from models.at_risk.methods import METHODS, Samples
 from models.at_risk.tails import tails_through_time
 from models.shared.track_record import TrackRecord
 from reports.parts import FAN_PERCENTILES, Section
 from reports.sections import at_risk as pages
-from warehouse.block import Block
 
 _GROUP = "at_risk"
 _CHANGE = "per cent, year on year"
@@ -64,30 +61,6 @@ def is_within_experience(forecast: AtRisk) -> Iterator[str]:
                 f"The {forecast.method} method's median of {variable} for {period}, {median:.1f}%, lies outside the "
                 f"sample's range of {past.min():.1f}% to {past.max():.1f}%, so its tails are an extrapolation."
             )
-
-
-@result_asset(
-    group=_GROUP,
-    tables=[
-        ResultTable(
-            "at_risk_history",
-            "Growth, inflation and the change in rand per dollar, over the estimation sample.",
-            lambda samples: samples.history.rename_axis("period"),
-            {"period": "quarter", **dict.fromkeys(VARIABLES, _CHANGE)},
-        )
-    ],
-)
-def at_risk_samples(
-    national_accounts: Block,
-    prices_and_rates: Block,
-    exchange_rates: Block,
-    markets: Block,
-    at_risk_indicators: Block | None,
-    settings: AtRiskModelSettings,
-) -> Samples:
-    """The three targets, the IMF report's regressors by theme, and the months published beyond the last quarter."""
-    economy = economy_from_blocks(national_accounts, prices_and_rates, exchange_rates, markets, at_risk_indicators)
-    return prepare_samples(economy, AtRiskOptions(**settings.model_dump()))
 
 
 @result_asset(

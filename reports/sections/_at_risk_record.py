@@ -20,28 +20,28 @@ def track_record_parts(record: TrackRecord | None, driver: str, horizons: Sequen
     if record is None or not record.scores.horizon.isin(horizons).any():
         return [
             Caveat(
-                "These tails have no track record in this home yet. Ingest past Quarterly Bulletins, run "
-                "“zarisk backtest” with the present settings, and refresh."
+                "These tails have no track record in this edition. That needs earlier Quarterly Bulletins in the home, "
+                "and a run of “zarisk backtest” with the present settings and version."
             )
         ]
     scored = record.forecasts[record.forecasts.horizon.isin(horizons)]
     parts: list[Part] = [Paragraph(track_record_sentence(record, driver, horizons))]
     if scored.release.nunique() < _FEW_RELEASES:
         parts.append(Caveat("So few releases say little about a method, and almost nothing about its tails."))
-    if scored.origin.min().year <= 2019:
-        parts.append(_design_caveat(record.summary(horizons)))
-    return [*parts, _scores_table(record, horizons), pit_histograms(record, horizons)]
+    parts += [_pooled_caveat(record, horizons), _scores_table(record, horizons), _breaches_table(record, driver)]
+    return [*parts, pit_histograms(record, horizons)]
 
 
 def track_record_sentence(record: TrackRecord, driver: str, horizons: Sequence[int]) -> str:
     summary = record.summary(horizons).loc[ALL_ORIGINS]
     scored = record.forecasts[record.forecasts.horizon.isin(horizons)]
+    ahead = wording.listing(wording.count(horizon, "quarter") for horizon in sorted(scored.horizon.unique()))
     other = "paper" if driver == "pooled" else "pooled"
     return (
         f"In forecasts made from {wording.count(scored.release.nunique(), 'past release')}, "
-        f"{wording.listing(map(str, sorted(scored.horizon.unique())))} quarters ahead, the {driver} method's 90% bands "
+        f"{ahead} ahead, the {driver} method's 90% bands "
         f"held {wording.per_cent(summary.coverage_90[driver], 0)} of outcomes and the {other} method's "
-        f"{wording.per_cent(summary.coverage_90[other], 0)}, and pooled had {_against_paper(summary)}."
+        f"{wording.per_cent(summary.coverage_90[other], 0)}, and pooled had {_against_paper(summary)} than paper."
     )
 
 
@@ -71,14 +71,39 @@ def pit_histograms(record: TrackRecord, horizons: Sequence[int]) -> SmallMultipl
 
 def _against_paper(summary: pd.DataFrame) -> str:
     change = summary.mean_vs_paper["pooled"]
-    return f"{wording.per_cent(abs(change), 0)} {'less' if change < 0 else 'more'} pinball loss than paper"
+    return f"{wording.per_cent(abs(change), 0)} {'less' if change < 0 else 'more'} loss"
 
 
-def _design_caveat(summary: pd.DataFrame) -> Caveat:
-    text = "The pooled method was designed on origins up to 2019, which flatters it there."
-    if "from 2020" in summary.index:
-        text += f" On later origins alone it had {_against_paper(summary.loc['from 2020'])}."
+def _pooled_caveat(record: TrackRecord, horizons: Sequence[int]) -> Caveat:
+    by_horizon = (
+        f"{_against_paper(record.summary([horizon]).loc[ALL_ORIGINS])} {wording.count(horizon, 'quarter')} ahead"
+        for horizon in horizons
+        if (record.scores.horizon == horizon).any()
+    )
+    text = (
+        f"Against paper, pooled had {wording.listing(by_horizon)}. One quarter ahead, it uses published figures that "
+        "already fix much of the outcome."
+    )
+    summary = record.summary(horizons)
+    if "to 2019" in summary.index:
+        text += " It was designed on origins up to 2019, which flatters it there."
+        if "from 2020" in summary.index:
+            text += f" On later origins alone it had {_against_paper(summary.loc['from 2020'])}."
     return Caveat(text)
+
+
+def _breaches_table(record: TrackRecord, driver: str) -> Table:
+    rows = record.forecasts[record.forecasts.method == driver]
+    breached = (rows.outcome > rows.p95).where(rows.variable == "inflation", rows.outcome < rows.p5)
+    counts = breached.groupby([rows.horizon, rows.variable], sort=False).agg(["sum", "size"])
+    cells = (counts["sum"].astype(str) + " of " + counts["size"].astype(str)).unstack(fill_value="")
+    titles = {"growth": "Growth below 5th", "inflation": "Inflation above 95th", "fx": "Rand per dollar below 5th"}
+    return Table(
+        title=f"How often the {driver} method's 5% tails were breached",
+        frame=cells.reindex(columns=list(titles)).rename(columns=titles).rename_axis("Quarters ahead").rename(str),
+        source=SOURCE,
+        note="One in twenty is right. Forecasts overlap, so one event such as the pandemic breaches several.",
+    )
 
 
 def _scores_table(record: TrackRecord, horizons: Sequence[int]) -> Table:

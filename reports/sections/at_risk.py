@@ -115,7 +115,9 @@ def densities(methods: Mapping[str, AtRisk], horizon_quarters: int) -> SmallMult
         outcomes = np.linspace(low, high, 160)
         curves = {forecast.method: forecast.density(variable, horizon_quarters) for forecast in drawn}
         lines = {key: 100 * np.interp(outcomes, line.index, line, left=0, right=0) for key, line in curves.items()}
-        panels.append(LineChart(title=name, lines=pd.DataFrame(lines, outcomes), x_label=_UNIT, y_range=(0, None)))
+        # The pooled method takes in the sample's own quantiles, whose steps would show as noise.
+        smooth = pd.DataFrame(lines, outcomes).rolling(7, center=True).mean().dropna()
+        panels.append(LineChart(title=name, lines=smooth, x_label=_UNIT, y_range=(0, None)))
     return SmallMultiples(
         title=f"Three views of {wording.quarter(drawn[0].origin + horizon_quarters)}",
         unit="Per cent chance for each percentage point",
@@ -161,6 +163,7 @@ def tails_against_outcomes(tails: pd.DataFrame) -> SmallMultiples:
         source=SOURCE,
         note="Refitted at each date on today's figures up to then, so unlike the backtest it sees later revisions.",
         panels=tuple(panels),
+        columns=1,
     )
 
 
@@ -193,22 +196,20 @@ def _tails_by_horizon(methods: Mapping[str, AtRisk], percentiles: Mapping[str, f
     return SmallMultiples(title="Each tail by horizon", unit=_UNIT, source=SOURCE, panels=panels, columns=3)
 
 
-def _loadings(attribution: TailAttribution) -> SmallMultiples:
-    panels = tuple(
-        BarChart(
-            title=f"{NAMES[str(variable)]}: {str(theme).lower()}",
-            bars=rows.set_index("regressor")[["loading"]].rename(columns={"loading": "Loading"}),
-            horizontal=True,
-            y_range=(-1, 1),
-        )
-        for (variable, theme), rows in attribution.loadings.dropna().groupby(["variable", "theme"], sort=False)
-    )
-    return SmallMultiples(
+def _loadings(attribution: TailAttribution) -> Table:
+    used = attribution.loadings.dropna().sort_values("loading", key=abs, ascending=False)
+    themes = attribution.loadings.dropna()[["variable", "theme"]].drop_duplicates()
+    rows = []
+    for variable, theme in themes.itertuples(index=False):
+        members = used[(used.variable == variable) & (used.theme == theme)].itertuples()
+        weights = "; ".join(f"{row.regressor} {wording.number(row.loading, 2, signed=True)}" for row in members)
+        rows.append((NAMES[variable], theme, weights))
+    return Table(
         title="Each regressor's loading on its theme",
-        unit="Weight on the standardised regressor",
+        frame=pd.DataFrame(rows, columns=["Forecast", "Theme", "Loadings, largest first"]),
         source=SOURCE,
-        note="A positive loading means that a higher value has been followed by a higher outcome.",
-        panels=panels,
+        note="Weights on standardised year-on-year changes. A positive one means that a higher value has been followed "
+        "by a higher outcome.",
     )
 
 

@@ -1,18 +1,51 @@
-"""The input blocks as the levels that the at-risk models take."""
+"""The samples of the at-risk models. They stand apart so that a change to the report leaves a backtest valid."""
 
 import numpy as np
 import pandas as pd
 
-from models.at_risk.economy import Economy
+from assets.framework.stage import ResultTable, result_asset
+from assets.settings.at_risk import AtRiskModelSettings
+from models.at_risk.economy import VARIABLES, Economy
+from models.at_risk.methods import Samples, prepare_samples
+from models.at_risk.options import AtRiskOptions
 from warehouse.block import Block
 
 
-def economy_from_blocks(accounts: Block, prices: Block, rates: Block, markets: Block, extra: Block | None) -> Economy:
+@result_asset(
+    group="at_risk",
+    tables=[
+        ResultTable(
+            "at_risk_history",
+            "Growth, inflation and the change in rand per dollar, over the estimation sample.",
+            lambda samples: samples.history.rename_axis("period"),
+            {"period": "quarter", **dict.fromkeys(VARIABLES, "per cent, year on year")},
+        )
+    ],
+)
+def at_risk_samples(
+    national_accounts: Block,
+    prices_and_rates: Block,
+    exchange_rates: Block,
+    markets: Block,
+    external_accounts: Block | None,
+    at_risk_indicators: Block | None,
+    settings: AtRiskModelSettings,
+) -> Samples:
+    """The three targets, the IMF report's regressors by theme, and the months published beyond the last quarter."""
+    economy = _economy(
+        national_accounts, prices_and_rates, exchange_rates, markets, external_accounts, at_risk_indicators
+    )
+    return prepare_samples(economy, AtRiskOptions(**settings.model_dump()))
+
+
+def _economy(
+    accounts: Block, prices: Block, rates: Block, markets: Block, external: Block | None, extra: Block | None
+) -> Economy:
     def optional(name: str) -> pd.Series | None:
         return extra.get(name) if extra else None
 
     def share_of_gdp(name: str) -> pd.Series | None:
-        flow = None
+        flow = external.get(name) if external else None
         return None if flow is None else 100 * flow / accounts["unadjusted_gdp_rbn"]
 
     quarterly = {
@@ -23,7 +56,7 @@ def economy_from_blocks(accounts: Block, prices: Block, rates: Block, markets: B
         "real_imports": accounts.get("real_imports_rbn"),
         "budget_balance_pct_gdp": optional("budget_balance_pct_gdp"),
         "current_account_pct_gdp": optional("current_account_pct_gdp"),
-        "reserve_flow_pct_gdp": share_of_gdp("reserve_flow_rbn"),
+        "reserve_flow_pct_gdp": share_of_gdp("reserves_assets_flow_rbn"),
         "financial_account_pct_gdp": share_of_gdp("financial_account_rbn"),
         "us_real_gdp": markets.get("us_real_gdp"),
         "china_real_gdp": markets.get("china_real_gdp"),
