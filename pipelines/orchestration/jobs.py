@@ -67,15 +67,4 @@ def backtest_step(context: dg.OpExecutionContext) -> None:
 
 
 inbox_job, download_job = _job(ingest_inbox_step), _job(download_step)
-JOBS = [@dg.op(config_schema={"name": dg.Field(str, default_value="", description="One model; empty for all.")})
-def backtest_step(context: dg.OpExecutionContext) -> None:
-    """Scores the forecasts that would have been made at each release held. The next refresh reports them."""
-    from pipelines.backtest import run_backtest
-
-    with _locked_home() as home:
-        tested = run_backtest(home, context.op_config["name"] or None, say=_say(context))
-    if failed := [f"{one.backtest.name}, {month}: {why}" for one in tested for month, why in one.failed.items()]:
-        raise dg.Failure(" ".join(failed), allow_retries=False)
-
-
-inbox_job, download_job]
+JOBS = [inbox_job, download_job, _job(backtest_step)]
