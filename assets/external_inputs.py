@@ -3,7 +3,7 @@
 import pandas as pd
 
 from models.external.accounts import CLASSES, SIDES, Accounts, build_accounts, split_portfolio_flows
-from models.external.prices import Prices, bond_price, prices_from_months, quarterly_prices
+from models.external.prices import Prices, bond_price, quarterly_prices, with_month_end_price
 from warehouse.block import Block
 
 _MARKETS = {"za": "za", "us": "us", "uk": "gb", "euro": "de", "japan": "jp", "china": "cn"}
@@ -78,8 +78,8 @@ def market_prices(
 
 
 def paper_prices(rates: Block, markets: Block) -> Prices:
-    others = {"real_effective_rate": [rates["reer_index"]], "msci_world": _held(markets, "msci_world")}
-    return prices_from_months(_share_indices(markets) | others)
+    prices = with_month_end_price(quarterly_prices(_share_indices(markets)), "real_effective_rate", rates["reer_index"])
+    return with_month_end_price(prices, "msci_world", markets["msci_world"]) if "msci_world" in markets else prices
 
 
 def economy(external: Block, national: Block, domestic: Block) -> pd.DataFrame:

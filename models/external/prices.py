@@ -1,6 +1,6 @@
 """Prices as the revaluations need them: each quarter's close against the last close, and against its own mean."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -26,28 +26,37 @@ class Prices:
         return Prices(*(frame.reindex(index=quarters, columns=names) for frame in (self.change, self.since_mean)))
 
 
-Sources = Mapping[str, Sequence[pd.Series]]
-
-
-def quarterly_prices(sources: Sources) -> Prices:
+def quarterly_prices(sources: Mapping[str, Sequence[pd.Series]]) -> Prices:
     """Each price from the first of its sources that covers the quarter. Only changes are joined, so bases may differ.
 
     A source is daily closes (indexed by date or day) or monthly means (indexed by month).
     """
-    return _joined(sources, lambda s: _from_monthly_means(s) if _is_monthly(s) else _from_daily_closes(s))
+    changes, since_means = {}, {}
+    for name, candidates in sources.items():
+        joined = None
+        for series in (candidate.dropna().sort_index() for candidate in candidates):
+            if (series <= 0).any():
+                raise ModelError(f"The price {name} is not positive in {series.index[series <= 0][0]}.")
+            if len(series):
+                monthly = isinstance(series.index, pd.PeriodIndex) and series.index.freqstr == "M"
+                found = _log_changes(*(_from_monthly_means(series) if monthly else _from_daily_closes(series)))
+                joined = found if joined is None else joined.combine_first(found)
+        if joined is not None:
+            changes[name], since_means[name] = joined["change"], joined["since_mean"]
+    return Prices(pd.DataFrame(changes), pd.DataFrame(since_means))
 
 
-def prices_from_months(sources: Sources) -> Prices:
-    """As `quarterly_prices`, but as Whitehead does it (section 6.2.2): a quarter closes at its last monthly value."""
-
-    def closes_and_means(series: pd.Series) -> tuple[pd.Series, pd.Series]:
-        if not _is_monthly(series):
-            days = _days(series)
-            unfinished = days[-1].asfreq("M").asfreq("D").ordinal - days[-1].ordinal > _LONGEST_HOLIDAY_DAYS
-            series = series.groupby(days.asfreq("M")).mean().iloc[: -1 if unfinished else None]
-        return _by_quarter(np.log(series), np.log(series))
-
-    return _joined(sources, closes_and_means)
+def with_month_end_price(prices: Prices, name: str, closes: pd.Series) -> Prices:
+    """Adds a price that is known only at month-ends. A month's mean is taken to lie midway between its two ends."""
+    closes = closes.dropna()
+    if closes.empty:
+        return prices
+    logs = np.log(closes).reindex(pd.period_range(closes.index[0], closes.index[-1]))
+    found = _log_changes(*_by_quarter(logs, (logs + logs.shift()) / 2))
+    return Prices(
+        pd.concat([prices.change, found["change"].rename(name)], axis=1),
+        pd.concat([prices.since_mean, found["since_mean"].rename(name)], axis=1),
+    )
 
 
 def bond_price(yield_pct: pd.Series, duration_years: float) -> pd.Series:
@@ -68,33 +77,6 @@ def ends_from_means(means: np.ndarray) -> np.ndarray:
     return solve_banded((1, 1), bands, 3 * (np.r_[0.0, means] + np.r_[means, 0.0]))[1:]
 
 
-def _joined(sources: Sources, closes_and_means: Callable[[pd.Series], tuple[pd.Series, pd.Series]]) -> Prices:
-    changes, since_means = {}, {}
-    for name, candidates in sources.items():
-        joined = None
-        for series in (candidate.dropna().sort_index() for candidate in candidates):
-            if (series <= 0).any():
-                raise ModelError(f"The price {name} is not positive in {series.index[series <= 0][0]}.")
-            if len(series):
-                found = _log_changes(*closes_and_means(series))
-                joined = found if joined is None else joined.combine_first(found)
-        if joined is not None:
-            changes[name], since_means[name] = joined["change"], joined["since_mean"]
-    return Prices(pd.DataFrame(changes), pd.DataFrame(since_means))
-
-
-def _is_monthly(series: pd.Series) -> bool:
-    return isinstance(series.index, pd.PeriodIndex) and series.index.freqstr == "M"
-
-
-def _days(series: pd.Series) -> pd.PeriodIndex:
-    if isinstance(series.index, pd.DatetimeIndex):
-        return series.index.to_period("D")
-    if not isinstance(series.index, pd.PeriodIndex) or series.index.freqstr != "D":
-        raise ModelError("A price must be indexed by dates, by days or by months.")
-    return series.index
-
-
 def _from_monthly_means(means: pd.Series) -> tuple[pd.Series, pd.Series]:
     logs = np.log(means)
     runs = np.split(logs.to_numpy(), np.flatnonzero(np.diff(logs.index.asi8) > 1) + 1)
@@ -107,7 +89,9 @@ def _by_quarter(month_ends: pd.Series, month_means: pd.Series) -> tuple[pd.Serie
 
 
 def _from_daily_closes(closes: pd.Series) -> tuple[pd.Series, pd.Series]:
-    days = _days(closes)
+    days = closes.index.to_period("D") if isinstance(closes.index, pd.DatetimeIndex) else closes.index
+    if not isinstance(days, pd.PeriodIndex) or days.freqstr != "D":
+        raise ModelError("A price must be indexed by dates, by days or by months.")
     logs, quarters = np.log(closes.to_numpy()), days.asfreq("Q")
     last = np.r_[np.flatnonzero(np.diff(quarters.asi8)), len(logs) - 1]
     held = quarters[last]

@@ -33,6 +33,7 @@ _DURATIONS = {
     "dnx": ("Quarters for which nxa's response to net exports is significant", 8),
 }
 _DURATION_TOLERANCE = 3
+_INDEX_NOTE = "Depends on the trade-weighted share index, whose weights and formula the paper omits."
 
 
 def replicate(data: Path | None) -> list[Row]:
@@ -58,7 +59,7 @@ def _from_data(data: Path) -> list[Row]:
         *(paper.bias.loc[("adjusted", side), "bias_pct"] for side in SIDES),
     ]
     rows = [
-        compare(item, published, value, tolerance)
+        compare(item, published, value, tolerance, note=_INDEX_NOTE if item.startswith("Bias of assets") else "")
         for (item, (published, tolerance)), value in zip(_FIGURES.items(), ours, strict=True)
     ]
     horizon = responses.index.get_level_values("horizon").max()

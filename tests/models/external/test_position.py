@@ -9,7 +9,7 @@ from models.external.disaggregation import chow_lin, denton
 from models.external.holdings import CURRENCIES, HOLDINGS
 from models.external.market import best_position
 from models.external.paper import paper_position, seasonally_adjusted, trade_weighted_index
-from models.external.prices import Prices, ends_from_means, prices_from_months
+from models.external.prices import Prices, ends_from_means, with_month_end_price
 from models.external.valuation import split_changes, value_position
 from models.shared.errors import InsufficientData, ModelError
 
@@ -226,9 +226,8 @@ def test_daily_closes_win_and_an_unfinished_quarter_falls_to_the_next_source():
     assert prices.change["x"].index.astype(str).tolist() == ["2020Q1", "2020Q2", "2020Q3"]
     assert prices.change["x"].tolist() == pytest.approx([0.3, 0.091, 0.3], abs=0.003)
     assert prices.since_mean.loc["2020Q2", "x"] == pytest.approx(0.045)
-    coarse = prices_from_months({"x": [daily[:"2020-06-10"], monthly]})
-    assert (coarse.change.loc["2020Q2", "x"], coarse.since_mean.loc["2020Q2", "x"]) == pytest.approx((0.3, 0.1))
-    assert prices_from_months({"x": [daily]}).change.loc["2020Q2", "x"] == pytest.approx(0.0915, abs=1e-4)
+    ends = with_month_end_price(prices, "y", monthly)
+    assert (ends.change.loc["2020Q2", "y"], ends.since_mean.loc["2020Q2", "y"]) == pytest.approx((0.3, 0.15))
 
 
 def test_month_ends_from_means_are_a_third_closer_than_the_means():
