@@ -1,9 +1,12 @@
 """Whitehead (2017), from the December 2016 Bulletin."""
 
+from dataclasses import replace
 from pathlib import Path
 
+from assets.external_position import paper_position
+from assets.framework.run import Run
 from assets.settings.base import Settings
-from assets.settings.external import ImbalanceSettings
+from assets.settings.external import ImbalanceSettings, PaperPositionSettings
 from models.external.accounts import SIDES, totals
 from models.external.bvar.posterior import significant_periods
 from models.external.imbalances import hp_smoothing
@@ -33,7 +36,6 @@ _DURATIONS = {
     "dnx": ("Quarters for which nxa's response to net exports is significant", 8),
 }
 _DURATION_TOLERANCE = 3
-_INDEX_NOTE = "Depends on the trade-weighted share index, whose weights and formula the paper omits."
 
 
 def replicate(data: Path | None) -> list[Row]:
@@ -51,6 +53,10 @@ def _from_data(data: Path) -> list[Row]:
     with run_on([data / _RELEASE, data / "market"], settings=Settings.defaults().replacing(_AS_IN_THE_PAPER)) as run:
         paper, imbalances = run.value("paper_position"), run.value("external_imbalances")
         responses = run.value("imbalance_var").latest_responses
+        index_note = (
+            "Depends on the trade-weighted share index, whose weights and formula the paper omits. From the open "
+            f"monthly indices alone it is {_bias_from_open_indices(run):.2f}."
+        )
     ours = [
         *totals(paper.stocks).loc["2015Q4", list(SIDES)],
         *imbalances.weights[[*SIDES, "imports"]],
@@ -59,7 +65,7 @@ def _from_data(data: Path) -> list[Row]:
         *(paper.bias.loc[("adjusted", side), "bias_pct"] for side in SIDES),
     ]
     rows = [
-        compare(item, published, value, tolerance, note=_INDEX_NOTE if item.startswith("Bias of assets") else "")
+        compare(item, published, value, tolerance, note=index_note if item.startswith("Bias of assets") else "")
         for (item, (published, tolerance)), value in zip(_FIGURES.items(), ours, strict=True)
     ]
     horizon = responses.index.get_level_values("horizon").max()
@@ -73,3 +79,10 @@ def _from_data(data: Path) -> list[Row]:
         lasting = significant_periods(responses, shock, "nxa")
         rows.append(compare(item, published, lasting, _DURATION_TOLERANCE, fitted=True, note=note))
     return rows
+
+
+def _bias_from_open_indices(run: Run) -> float:
+    markets = run.value("markets")
+    open_only = replace(markets, series={name: s for name, s in markets.series.items() if not name.endswith("_vendor")})
+    inputs = run.value("investment_position"), run.value("exchange_rates"), open_only
+    return paper_position(*inputs, PaperPositionSettings()).bias.loc[("adjusted", "assets"), "bias_pct"]
