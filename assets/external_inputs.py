@@ -35,6 +35,13 @@ def official_quarters(block: Block) -> pd.DataFrame:
     return pd.concat({key: none if series is None else series for key, series in held.items()}, axis=1, sort=True)
 
 
+def incomplete_official_quarters(block: Block) -> pd.PeriodIndex:
+    mentioned = {
+        period for name, series in block.series.items() if name.startswith("official_") for period in series.index
+    }
+    return pd.PeriodIndex(sorted(mentioned - set(official_quarters(block).dropna().index)), freq="Q")
+
+
 def composition_pct(block: Block) -> pd.DataFrame:
     """Gold and SDRs in the reserves, and foreign currency in the bonds and loans owed abroad."""
     reserves = block["gross_reserves_rbn"]

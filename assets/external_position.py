@@ -94,7 +94,12 @@ def carried_quarters_are_priced(result: Estimates) -> Iterator[str]:
 
 @warning_check
 def official_quarters_fit(result: Estimates) -> Iterator[str]:
-    """SARB's fourth quarters agree with the Bulletin's annual stocks."""
+    """SARB's quarters have every class, and its fourth quarters agree with the Bulletin's annual stocks."""
+    if len(result.incomplete_official):
+        yield (
+            f"SARB's quarterly position lacks a class in {len(result.incomplete_official)} of its quarters, the last "
+            f"being {result.incomplete_official[-1]}, so estimates stand in. Ingest all of BOP3000Q to BOP3015Q."
+        )
     gaps = result.year_end_disagreement_pct().stack().dropna()
     if len(gaps) and gaps.abs().max() > _LARGEST_DISAGREEMENT_PCT:
         quarter, side = gaps.abs().idxmax()
@@ -128,7 +133,8 @@ def investment_position(
     official = whole_sides(external_inputs.official_quarters(external_accounts))
     band = settings.band_pct, settings.record_years
     market, best = market_position(accounts, gains, *band), best_position(accounts, gains, official, *band)
-    return Estimates(accounts, gains, official, market, best)
+    incomplete = external_inputs.incomplete_official_quarters(external_accounts)
+    return Estimates(accounts, gains, official, incomplete, market, best)
 
 
 @result_asset(

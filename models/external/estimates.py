@@ -11,19 +11,22 @@ from models.external.market import Position
 
 @dataclass(frozen=True)
 class Estimates:
-    """`market` never reads the `official` quarters. `best` takes them where they are held."""
+    """`market` never reads the `official` quarters. `best` takes them where they are held.
+
+    `incomplete_official` are quarters of which some official series are held, but not every class.
+    """
 
     accounts: Accounts
     revaluation: Revaluation
     official: pd.DataFrame
+    incomplete_official: pd.PeriodIndex
     market: Position
     best: Position
 
     @property
     def last_published(self) -> pd.Period:
         """The latest quarter for which both sides are published."""
-        published = self.best.is_published
-        return published.index[published][-1]
+        return self.best.last_published
 
     def unpriced(self, since: pd.Period) -> dict[str, pd.Period]:
         """Prices that were taken to be unchanged in some quarter after `since`, and the first such quarter."""

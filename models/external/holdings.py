@@ -8,7 +8,7 @@ import pandas as pd
 
 from models.external.accounts import CLASSES
 from models.external.prices import Prices
-from models.shared.errors import ModelError
+from models.shared.errors import InsufficientData, ModelError
 
 CURRENCIES = ("usd", "eur", "gbp", "jpy", "cny")
 
@@ -98,8 +98,8 @@ def revaluation(
     and `sdr` in the reserves, and `foreign_currency_bonds` and `foreign_currency_loans` in debt owed abroad.
     """
     rates = prices.over(quarters, CURRENCIES)
-    for quarter in quarters[1:][rates.change["usd"].iloc[1:].isna()][:1]:
-        raise ModelError(f"The rand's rate against the dollar is not known for {quarter}.")
+    if rates.change["usd"].isna().all():
+        raise InsufficientData("The position cannot be revalued without the price `usd`, the rand per dollar.")
     local = prices.over(quarters, [price for _, price in HOLDINGS.values() if price])
     weights = _weights(quarters, portfolio or Portfolio(), shares_pct, local.change["tencent"].notna().to_numpy())
 
@@ -117,7 +117,8 @@ def revaluation(
         price = np.expm1(np.nan_to_num(by_holding(price_logs, 1)))
         effects += [by_class(currency * (1 + price / 2)), by_class(price * (1 + currency / 2))]
     unknown = np.isnan(by_holding(local.change, 1)) & (weights.sum(axis=0) > 0)
-    return Revaluation(*effects, pd.DataFrame(unknown, quarters, list(HOLDINGS)))
+    unpriced = pd.DataFrame(unknown, quarters, list(HOLDINGS)).assign(usd=rates.change["usd"].isna())
+    return Revaluation(effects[0], effects[1], effects[2], effects[3], unpriced)
 
 
 def weight_vector(weights: Weights) -> np.ndarray:

@@ -6,6 +6,7 @@ G revalues the opening stock and H the flow F. The other change o is the same in
 stocks, and is whatever makes the path end on the second. After the last one it is zero.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -40,6 +41,16 @@ class Position:
     def is_published(self) -> pd.Series:
         """Whether both sides of a quarter are published figures."""
         return self.source.isin(["official", "annual"]).all(axis=1)
+
+    @property
+    def last_published(self) -> pd.Period:
+        return self.stocks.index[self.is_published][-1]
+
+    def net_percentiles(self, percentiles: Sequence[float] | np.ndarray) -> pd.DataFrame:
+        """The distribution behind the net position's band, a column a percentile."""
+        scale = self.error["net"] / _student_t(self.record, 50 + self.band_pct / 2)
+        spread = np.outer(scale, _student_t(self.record, np.asarray(percentiles)))
+        return pd.DataFrame(spread, scale.index, list(percentiles)).add(self.totals["net"], axis=0)
 
 
 def market_position(
@@ -113,8 +124,6 @@ def _record(accounts: Accounts, growth: np.ndarray, added: np.ndarray) -> pd.Dat
 
 def _band(sums: pd.DataFrame, years_carried: pd.DataFrame, record: pd.DataFrame, band_pct: float) -> pd.DataFrame:
     """Errors are taken to add up like a random walk whose yearly steps are those of the record, bias included."""
-    from scipy.special import stdtrit
-
     if len(record) < FEWEST_RECORD_YEARS:
         carried = years_carried.assign(net=years_carried.max(axis=1)) > 0
         return (sums * 0.0).mask(carried)
@@ -122,4 +131,10 @@ def _band(sums: pd.DataFrame, years_carried: pd.DataFrame, record: pd.DataFrame,
     variance = pd.DataFrame({side: sums[side] ** 2 * moments.loc[side, side] * years_carried[side] for side in SIDES})
     shared = sums["assets"] * sums["liabilities"] * moments.loc[SIDES] * years_carried.min(axis=1)
     variance["net"] = (variance["assets"] + variance["liabilities"] - 2 * shared).clip(lower=0)
-    return stdtrit(len(record), 0.5 + band_pct / 200) * np.sqrt(variance)
+    return _student_t(record, 50 + band_pct / 2) * np.sqrt(variance)
+
+
+def _student_t(record: pd.DataFrame, percentile: float | np.ndarray) -> np.ndarray:
+    from scipy.special import stdtrit
+
+    return stdtrit(len(record), percentile / 100)

@@ -43,7 +43,8 @@ def quarterly_prices(sources: Mapping[str, Sequence[pd.Series]]) -> Prices:
                 joined = found if joined is None else joined.combine_first(found)
         if joined is not None:
             changes[name], since_means[name] = joined["change"], joined["since_mean"]
-    return Prices(pd.DataFrame(changes), pd.DataFrame(since_means))
+    quarters = None if changes else pd.PeriodIndex([], freq="Q")
+    return Prices(pd.DataFrame(changes, quarters), pd.DataFrame(since_means, quarters))
 
 
 def with_month_end_price(prices: Prices, name: str, closes: pd.Series) -> Prices:

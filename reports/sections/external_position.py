@@ -31,6 +31,7 @@ _METHODS = {
     "paper": "Whitehead (2017)",
 }
 _PRICES = {
+    "usd": "the dollar",
     "shares_za": "South African shares",
     "shares_us": "US shares",
     "shares_uk": "UK shares",

@@ -6,6 +6,7 @@ import pytest
 from pydantic import ValidationError
 
 from assets import external_imbalances, external_position
+from assets.backtests.position import BACKTEST
 from assets.external_report import external_section
 from assets.framework.run import Run
 from assets.settings.base import Settings
@@ -82,6 +83,25 @@ def test_share_prices_that_stop_early_are_flagged_everywhere(demo_run):
     assert "some market prices are missing" in position_headlines(position)[0].sentence
     section = external_section(position, None, None, None, None, None)
     assert any(isinstance(part, Caveat) and part.warning for part in section.parts)
+
+
+def test_exchange_rates_older_than_the_flows_warn_and_do_not_fail(demo_run):
+    position = position_without(demo_run, lambda name: name.startswith("rand_per"), until="2025-07")
+    assert "the dollar, the first from 2025 Q3" in problems(external_position.carried_quarters_are_priced, position)
+
+
+def test_official_quarters_that_lack_a_class_are_not_dropped_silently(demo_run):
+    position = position_without(demo_run, lambda name: name == "official_other_assets_rbn", until="2024Q4")
+    assert "2 of its quarters, the last being 2025Q2" in problems(external_position.official_quarters_fit, position)
+    assert str(position.last_published) == "2024Q4"
+
+
+def test_the_backtest_scores_carried_quarters_against_published_ones(demo_run):
+    position = demo_run.value("investment_position")
+    record = BACKTEST.score(BACKTEST.forecasts(position).assign(release="2025-12"), BACKTEST.outcomes(position))
+    assert record.forecasts["horizon"].tolist() == [1, 2]
+    for column, method in {"p50": position.market, "outcome": position.best}.items():
+        np.testing.assert_allclose(record.forecasts[column], method.totals.loc["2025Q1":"2025Q2", "net"])
 
 
 def test_each_check_can_fail(demo_run):

@@ -9,7 +9,7 @@ The matrices are a few rows wide, where plain loops beat calls to LAPACK.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numba import njit
@@ -26,6 +26,7 @@ LOG_OFFSET = 0.001
 
 _MIXTURE_PRECISIONS = MIXTURE_VARIANCES**-0.5
 _MIXTURE_HEIGHTS = MIXTURE_WEIGHTS * _MIXTURE_PRECISIONS
+_FIRST: Any = np.int64(0)  # a literal 0 would have numba compile each callee a second time
 
 _compiled = njit(cache=True, nogil=True, error_model="numpy", fastmath={"reassoc", "contract", "arcp", "nsz"})
 
@@ -241,9 +242,8 @@ def _draw_drifting_coefficients(
                 targets[t, i] += whitening[t, i, j] * y[t, j]
                 for k in range(x.shape[1]):
                     loadings[t, i, k * variables + j] = whitening[t, i, j] * x[t, k]
-    first = np.int64(0)  # a literal 0 would have numba compile the callees a second time
-    draw_walk(stream, targets, loadings, prior, draw.coefficient_steps, first, draw.coefficients)
-    draw_step_covariance(stream, draw.coefficients, prior, first, size, draw.coefficient_steps)
+    draw_walk(stream, targets, loadings, prior, draw.coefficient_steps, _FIRST, draw.coefficients)
+    draw_step_covariance(stream, draw.coefficients, prior, _FIRST, size, draw.coefficient_steps)
 
 
 @_compiled
@@ -345,9 +345,8 @@ def _draw_volatility(
                 component += cumulative[k] < threshold
             targets[t, i] = (log_square - MIXTURE_MEANS[component]) * _MIXTURE_PRECISIONS[component]
             loadings[t, i, i] = 2 * _MIXTURE_PRECISIONS[component]
-    first = np.int64(0)
-    draw_walk(stream, targets, loadings, prior, draw.volatility_steps, first, draw.log_volatility)
-    draw_step_covariance(stream, draw.log_volatility, prior, first, variables, draw.volatility_steps)
+    draw_walk(stream, targets, loadings, prior, draw.volatility_steps, _FIRST, draw.log_volatility)
+    draw_step_covariance(stream, draw.log_volatility, prior, _FIRST, variables, draw.volatility_steps)
 
 
 @_compiled

@@ -154,7 +154,9 @@ class Posterior:
         matrices = self._lag_matrices(place).swapaxes(2, 3)
         responses = [_impact(_pooled(self.contemporaneous)[:, place], sigma)]
         for step in range(1, horizon + 1):
-            responses.append(sum(matrices[:, lag] @ responses[step - 1 - lag] for lag in range(min(step, self.lags))))
+            responses.append(
+                np.sum([matrices[:, lag] @ responses[step - 1 - lag] for lag in range(min(step, self.lags))], axis=0)
+            )
         return np.stack(responses, axis=1) * self.scale[:, None]
 
 

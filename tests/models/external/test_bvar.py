@@ -195,15 +195,16 @@ def test_bad_input_is_named():
         estimate_bvar(data, **QUICK).impulse_responses("1901Q1")
 
 
-def test_reproduces_del_negro_and_primiceri(shared_data):
+# The published figures fit k_W = 0.01 on the log variance, which is 0.005 here, more closely than the default.
+@pytest.mark.parametrize("volatility_drift", [0.01, 0.005])
+def test_reproduces_del_negro_and_primiceri(shared_data, volatility_drift):
     folder = shared_data / "reference"
     data = pd.read_csv(folder / "usmacro.csv", index_col=0)
-    # The published figures put k_W = 0.01 on the log variance, which is 0.005 on the log standard deviation.
     posterior = estimate_bvar(
         data,
         lags=2,
         drifting_coefficients=True,
-        drift=DriftPrior(volatility=0.005),
+        drift=DriftPrior(volatility=volatility_drift),
         draws=16_000,
         burn_in=2000,
         chains=2,

@@ -83,6 +83,13 @@ def test_the_band_covers_about_nine_errors_in_ten():
     assert 0.84 < np.mean(inside) < 0.97
 
 
+def test_percentiles_agree_with_the_band():
+    truth, flows, gains = world(noise=0.02)
+    position = market_position(build_accounts(year_ends(truth), flows), gains)
+    net, error = position.totals["net"].iloc[-1], position.error["net"].iloc[-1]
+    assert position.net_percentiles([5, 50, 95]).iloc[-1].tolist() == pytest.approx([net - error, net, net + error])
+
+
 def test_a_short_record_gives_no_band():
     accounts = flat_accounts()
     position = market_position(accounts, revaluation(accounts.quarters, steady_prices()))
@@ -148,8 +155,8 @@ def test_bad_weights_gaps_and_unknown_classes_are_named():
         revaluation(QUARTERS, steady_prices(), Portfolio(other_assets={"usd": 0.8, "rand": 0.2}))
     with pytest.raises(ModelError, match="'chf' is not a holding"):
         revaluation(QUARTERS, steady_prices(), Portfolio(other_assets={"chf": 100}))
-    with pytest.raises(ModelError, match="dollar is not known for 2021Q4"):
-        revaluation(QUARTERS + 1, steady_prices())
+    with pytest.raises(InsufficientData, match="rand per dollar"):
+        revaluation(QUARTERS + 400, steady_prices())
     with pytest.raises(ModelError, match="lacks a flow in 2005Q2"):
         build_accounts(year_ends(truth), flows.drop(pd.Period("2005Q2")))
     with pytest.raises(ModelError, match="'loans'"):
