@@ -31,6 +31,15 @@ def load_settings(home: Home, overrides: Sequence[str] = ()) -> Settings:
     return settings_from(tables, "--set") if overrides else settings
 
 
+def load_machinery(home: Home) -> Settings:
+    """Defaults for every assumption, so that a mistyped one cannot also silence the report of its own failure."""
+    kinds = section_types()
+    tables = {
+        name: table for name, table in _read_file(home).items() if name in kinds and not kinds[name].is_assumption
+    }
+    return settings_from(tables, str(home.settings_file))
+
+
 def settings_from(tables: Mapping[str, Any], source: str) -> Settings:
     kinds = section_types()
     for name, table in tables.items():
@@ -103,7 +112,8 @@ def _apply(tables: dict[str, Any], override: str) -> None:
     if not equals or not parents:
         raise InputError(f"--set takes section.key=value, not {override!r}.")
     kind = section_types().get(parents[0])
-    table, defaults = tables, {parents[0]: kind().model_dump(mode="json")} if kind else {}
+    defaults: Any = {parents[0]: kind().model_dump(mode="json")} if kind else {}
+    table = tables
     for depth, parent in enumerate(parents):
         defaults = defaults.get(parent) if isinstance(defaults.get(parent), dict) else {}
         # Setting one entry of a table keeps its other entries.

@@ -7,12 +7,12 @@ from typing import Any
 from pipelines.settings import load_settings
 from pipelines.staleness import staleness
 from warehouse import catalogue
-from warehouse.catalogue.spec import allowed_age_months, months_in_period
+from warehouse.catalogue.spec import Family, Series, allowed_age_months, months_in_period
 from warehouse.home import Home
 from warehouse.months import END_OF_TIME, add_months, month_number, this_month
 from warehouse.store import editions
 from warehouse.store.connection import reading
-from warehouse.store.holdings import last_periods, read_holdings
+from warehouse.store.holdings import LastPeriods, last_periods, read_holdings
 
 
 @dataclass
@@ -56,25 +56,31 @@ def status(home: Home) -> Status:
     return result
 
 
-def _inputs(latest: dict[str, tuple[str, str | None]], today: str) -> list[dict[str, Any]]:
+def _inputs(latest: LastPeriods, today: str) -> list[dict[str, Any]]:
     rows = []
     for block in catalogue.blocks().values():
-        held = [(series, [code for code in series.codes if code in latest], series.codes[0]) for series in block.series]
-        for declared, codes, label in (
-            *held,
-            *((f, list(filter(f.holds, latest)), f"{f.prefix}*") for f in block.families),
-        ):
-            row = {"block": block.name, "series": declared.name, "code": label}
-            if not codes:
-                rows.append(row | {"last_period": None, "age_months": None, "stale": False})
-                continue
-            last = max(latest[code][0] for code in codes)
-            release = max(latest[code][1] or "" for code in codes)
-            month = add_months(last[:7], max(months_in_period(declared) - 1, 0))
-            if release and getattr(declared, "releases", "merged") != "merged":
-                month = release
-            elif release and getattr(declared, "step", False):
-                month = max(month, add_months(release, -declared.lag - 1))
-            age = month_number(today) - month_number(month)
-            rows.append(row | {"last_period": last, "age_months": age, "stale": age > allowed_age_months(declared)})
+        for series in block.series:
+            held = [latest[code] for code in series.codes if code in latest]
+            rows.append({"block": block.name, "code": series.codes[0], **_age(series, held, today)})
+        for family in block.families:
+            held = [last for code, last in latest.items() if family.holds(code)]
+            rows.append({"block": block.name, "code": f"{family.prefix}*", **_age(family, held, today)})
     return rows
+
+
+def _age(declared: Series | Family, held: list[tuple[str, str]], today: str) -> dict[str, Any]:
+    if not held:
+        return {"series": declared.name, "last_period": None, "age_months": None, "stale": False}
+    last, release = map(max, zip(*held, strict=True))
+    month = add_months(last[:7], max(months_in_period(declared) - 1, 0))
+    if release and isinstance(declared, Family) and declared.releases != "merged":
+        month = release
+    elif release and isinstance(declared, Series) and declared.step:
+        month = max(month, add_months(release, -declared.lag - 1))
+    age = month_number(today) - month_number(month)
+    return {
+        "series": declared.name,
+        "last_period": last,
+        "age_months": age,
+        "stale": age > allowed_age_months(declared),
+    }

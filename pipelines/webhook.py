@@ -1,5 +1,7 @@
 """Tells the user's webhook of a failure."""
 
+from pathlib import Path
+
 import requests
 from requests.adapters import HTTPAdapter, Retry
 
@@ -23,7 +25,8 @@ def report_failure(home: Home, settings: Settings, job: str, message: str, run_i
     with requests.Session() as session:
         session.mount(url, HTTPAdapter(max_retries=retry))
         try:
-            verify = settings[SourcesSettings].ca_bundle or True
+            bundle = settings[SourcesSettings].ca_bundle
+            verify = str(home.root / Path(bundle).expanduser()) if bundle else True
             reply = session.post(url, json=body, timeout=_TIMEOUT_SECONDS, verify=verify)
         except OSError as error:
             return f"The webhook could not be reached ({type(error).__name__})."

@@ -63,7 +63,7 @@ def _code_history(spec: Series, code: str, changes: pd.DataFrame, releases: list
         if not held.any():
             continue
         previous = current
-        if spec.frequency == "weekly" or _is_whole(spec, dates[held], np.count_nonzero(~np.isnan(current))):
+        if spec.frequency == "weekly" or _is_whole(spec, dates[held], int(np.sum(~np.isnan(current)))):
             own_span = dates[held][[0, -1]]
             current, patched = _extend(spec, snapshot, current, forwards=True), np.zeros_like(patched)
         else:

@@ -56,14 +56,6 @@ def ingest(
         return writer.finish()
 
 
-def ingest_parsed(home: Home, parsed: Sequence[Parsed], name: str, raw: bytes, vintage: str | None = None) -> Ingested:
-    """Stores what a live source has already parsed; `raw` is the reply, archived under `name`."""
-    with writing(home) as connection:
-        writer = _Writer(home, connection, vintage)
-        writer.add(name, parsed, raw)
-        return writer.finish()
-
-
 def forget(home: Home, prefix: str) -> list[str]:
     """Withdraws the user's forecasts, scenarios or balance-sheet items that are `prefix` or lie under it."""
     if not f"{prefix}.".startswith(PLAN_PREFIXES):

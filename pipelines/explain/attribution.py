@@ -94,7 +94,7 @@ def explain(
 
 def _headlines(side: Side, say: Callable[[str], None]) -> dict[str, tuple[str, Headline]]:
     say(f"Computing the headlines of {side.label}")
-    found = {}
+    found: dict[str, tuple[str, Headline]] = {}
     for stage in headline_stages():
         outcome = side.run.outcome(stage)
         if outcome.status in ("failed", "blocked"):

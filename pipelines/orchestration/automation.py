@@ -13,7 +13,7 @@ from pipelines.inbox import Watch
 from pipelines.orchestration.jobs import download_job, inbox_job
 from pipelines.orchestration.refresh_job import REPORT, UP_TO_DATE, observe_sources, refresh_job
 from pipelines.release_calendar import awaited_release
-from pipelines.settings import load_settings
+from pipelines.settings import load_machinery, load_settings
 from pipelines.staleness import staleness
 from pipelines.webhook import report_failure
 from warehouse.errors import Busy
@@ -56,7 +56,7 @@ def inbox(context: dg.SensorEvaluationContext) -> dg.RunRequest | dg.SkipReason:
     watch = Watch(**json.loads(context.cursor)) if context.cursor else Watch({}, 0)
     watch = watch.after_looking(home)
     context.update_cursor(json.dumps(asdict(watch)))
-    settled = watch.settled(load_settings(home)[AutomationSettings].inbox_quiet_seconds)
+    settled = watch.settled(load_machinery(home)[AutomationSettings].inbox_quiet_seconds)
     if not settled or _is_running(context, inbox_job.name):
         return dg.SkipReason("Waiting for copying to finish." if watch.listing else "The inbox is empty.")
     # Files that a killed or locked-out run left behind are tried again, but only once an hour.
@@ -118,7 +118,7 @@ def call_webhook_on_failure(context: dg.RunFailureSensorContext) -> None:
     errors = [event.step_failure_data.error for event in context.get_step_failure_events()]
     message = " ".join((error.cause or error).message.strip() for error in errors if error)
     problem = report_failure(
-        home, load_settings(home), run.job_name, message or str(context.failure_event.message), run.run_id
+        home, load_machinery(home), run.job_name, message or str(context.failure_event.message), run.run_id
     )
     if problem:
         context.log.warning(problem)

@@ -6,6 +6,8 @@ from warehouse import catalogue
 from warehouse.catalogue.spec import BlockSpec
 from warehouse.store.connection import Connection, literal
 
+LastPeriods = dict[str, tuple[str, str]]
+
 
 @dataclass(frozen=True)
 class Holdings:
@@ -61,10 +63,10 @@ def bulletin_releases(connection: Connection, as_of: str) -> tuple[str, ...]:
     return tuple(release for (release,) in rows)
 
 
-def last_periods(connection: Connection) -> dict[str, tuple[str, str | None]]:
-    """For each catalogued code: the first day of its last period, and its newest release."""
+def last_periods(connection: Connection) -> LastPeriods:
+    """For each catalogued code: the first day of its last period, and its newest release ('' if none)."""
     rows = connection.execute(f"""
-        SELECT series, CAST(max(period) AS VARCHAR), any_value(release)
+        SELECT series, CAST(max(period) AS VARCHAR), coalesce(any_value(release), '')
         FROM observations LEFT JOIN (SELECT series, max(release) AS release FROM store.release_series GROUP BY series)
         USING (series) WHERE {catalogued_filter()} GROUP BY series
     """).fetchall()
