@@ -1,7 +1,7 @@
 """What Vermeulen's model says of central bank bond purchases (sections 4.2 and 5), and a programme as a scenario."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -24,11 +24,13 @@ _REPORTED = {
     "b": "short_bonds_pct",
 }
 
-# Section 5.2. The paper gives no number for its slow exit.
+_DETERMINACY_MARGIN = 0.99
+
+# Section 5.2. The paper gives no number for its slow exit; ours halves the holding in about three years.
 SENSITIVITIES: dict[str, dict[str, float]] = {
     "muted_policy_rate": {"alpha_r": 0.99},
     "fast_exit": {"phi_D": 0.1},
-    "slow_exit": {"phi_D": 0.99},
+    "slow_exit": {"phi_D": 0.95},
     "short_portfolio": {"kappa_L": 0.8},
     "long_portfolio": {"kappa_L": 4.0},
 }
@@ -47,6 +49,11 @@ class BondMarket:
     household_long_bonds: float
     central_bank_long_bonds: float
 
+    def as_in_paper(self, annualised_gdp: float) -> "BondMarket":
+        """Table 3 sets total debt and taxes against the year's GDP, but bonds and money against the last quarter's."""
+        scale = annualised_gdp / self.gdp
+        return replace(self, gdp=annualised_gdp, debt=scale * self.debt, taxes=scale * self.taxes)
+
     def parameters(self) -> dict[str, float]:
         """Table 3. Short-term debt is all debt that is not long bonds."""
         short = self.debt - self.long_bonds
@@ -64,7 +71,17 @@ class BondMarket:
             raise ModelError(f"GDP, taxes, money, short debt and long bonds must all be above zero in {self.quarter}")
         if self.household_long_bonds + self.central_bank_long_bonds > self.long_bonds * (1 + 1e-6):
             raise ModelError(f"households and the central bank hold more long bonds than exist in {self.quarter}")
-        return {name: x / self.gdp for name, x in amounts.items()} | {"kappa_L": self.household_long_bonds / short}
+        ratios = {name: x / self.gdp for name, x in amounts.items()} | {"kappa_L": self.household_long_bonds / short}
+        return ratios | dict.fromkeys(["psi_1", "psi_2"], self.fiscal_response)
+
+    @property
+    def fiscal_response(self) -> float:
+        """Table 2's ψ, lowered where debt is so large against taxes that the price level would be indeterminate.
+
+        In equations 6 and 10 a rise in prices changes nominal taxes by T − ψ(B + βB_L), which must be positive.
+        """
+        debt = self.debt - (1 - VERMEULEN.parameters["beta"]) * self.long_bonds
+        return min(VERMEULEN.parameters["psi_1"], _DETERMINACY_MARGIN * self.taxes / debt)
 
 
 @dataclass(frozen=True)

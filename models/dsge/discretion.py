@@ -13,6 +13,10 @@ from models.shared.errors import ModelError
 _MOST_ITERATIONS = 50
 
 
+class NoConvergence(ModelError):
+    """The buffer and the shortfall that it causes never settle."""
+
+
 @dataclass(frozen=True)
 class HybridBuffer:
     """`prescriptions_pp` has one entry an iteration, from the stress test alone; `effects` are those of the last."""
@@ -51,4 +55,4 @@ def hybrid_buffer(
         if abs(prescriptions[-1] - prescriptions[-2]) < tolerance_pp:
             return HybridBuffer(tuple(prescriptions), prescriptions[-1] * effects_of_one_point)
     last = ", ".join(f"{value:.3g}" for value in prescriptions[-3:])
-    raise ModelError(f"the hybrid buffer does not converge in {_MOST_ITERATIONS} iterations; the last were {last}")
+    raise NoConvergence(f"the hybrid buffer does not converge in {_MOST_ITERATIONS} iterations; the last were {last}")

@@ -8,7 +8,7 @@ import pandas as pd
 from models.shared.errors import InsufficientData
 
 _FEWEST_QUARTERS = 24
-_RETAIL_RATES = ("household_rate", "firm_rate", "deposit_rate")
+RETAIL_RATES = ("household_rate", "firm_rate", "deposit_rate")
 # Growth over a year, and credit over a year's GDP, carry a quarter's collapse for this many quarters more.
 _ECHO_QUARTERS = 4
 
@@ -29,14 +29,18 @@ class Economy:
     def deviations(self) -> pd.DataFrame:
         return self.observed - self.means
 
+    @property
+    def loans_to_gdp(self) -> float:
+        return float(self.ratios["household_loans"] + self.ratios["firm_loans"]) / 100
+
 
 def describe_economy(levels: pd.DataFrame, first: pd.Period, outliers: tuple[pd.Period, ...] = ()) -> Economy:
     """Observables and ratios from `first` to the last quarter of GDP.
 
     `levels` is quarterly. In any one unit of money: nominal_gdp, investment and housing_investment at annual rates,
     and the stocks household_loans, firm_loans and bank_equity. In per cent: policy_rate, household_rate, firm_rate,
-    deposit_rate and credit_gap. Indices: real_gdp, consumer_prices and, if known, house_prices. GDP in the quarters
-    `outliers` is treated as unknown, since no Gaussian model can explain a lockdown.
+    deposit_rate and credit_gap. Indices: real_gdp, consumer_prices and, if known, real_house_prices.
+    GDP in the quarters `outliers` is treated as unknown, since no Gaussian model can explain a lockdown.
     """
     last = levels["real_gdp"].last_valid_index()
     if last is None or last < first:
@@ -53,10 +57,10 @@ def describe_economy(levels: pd.DataFrame, first: pd.Period, outliers: tuple[pd.
         {
             "growth": growth(levels["real_gdp"].mask(is_outlier)),
             "inflation": growth(levels["consumer_prices"]),
-            **{name: levels[name] for name in ("policy_rate", *_RETAIL_RATES)},
+            **{name: levels[name] for name in ("policy_rate", *RETAIL_RATES)},
             "credit_gap": levels["credit_gap"].mask(echoes),
             "capital_ratio": 100 * levels["bank_equity"] / loans,
-            "house_price_growth": growth(levels.get("house_prices", np.nan) / levels["consumer_prices"]),
+            "house_price_growth": growth(levels.reindex(columns=["real_house_prices"]).squeeze(axis=1)),
         }
     ).loc[first:]
     if observed["house_price_growth"].count() < _FEWEST_QUARTERS:
@@ -72,6 +76,6 @@ def describe_economy(levels: pd.DataFrame, first: pd.Period, outliers: tuple[pd.
 
     means = observed.mean()
     # A retail rate may cover only part of the sample, so its mean is the policy rate's plus its own mean spread.
-    for rate in _RETAIL_RATES:
+    for rate in RETAIL_RATES:
         means[rate] = means["policy_rate"] + (observed[rate] - observed["policy_rate"]).mean()
     return Economy(observed, means, ratios.mean())

@@ -104,8 +104,7 @@ def match_three_d(economy: Economy, requirement_pct: float, own_credit_slope: fl
 def three_d_observables(economy: Economy, observed: pd.DataFrame) -> pd.DataFrame:
     """Deviations of growth and of the credit gap, which this model measures in per cent of the ratio (A.1.6)."""
     deviations = (observed - economy.means)[["growth", "credit_gap"]]
-    credit_to_gdp = (economy.ratios["household_loans"] + economy.ratios["firm_loans"]) / 100
-    return deviations.assign(credit_gap=deviations["credit_gap"] / credit_to_gdp)
+    return deviations.assign(credit_gap=deviations["credit_gap"] / economy.loans_to_gdp)
 
 
 def _ratio_targets(economy: Economy, parameters: tuple[str, ...], variables: tuple[str, ...]) -> list[Target]:

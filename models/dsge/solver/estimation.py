@@ -27,9 +27,10 @@ class Posterior:
     draws: int
     chains: int
 
-    @property
-    def unconverged(self) -> list[str]:
-        return list(self.table.index[~(self.table["r_hat"] < _CONVERGED_BELOW)])
+
+def unconverged(table: pd.DataFrame) -> list[str]:
+    """The parameters of a posterior's table on which the chains disagree."""
+    return list(table.index[~(table["r_hat"] < _CONVERGED_BELOW)])
 
 
 class _Density:

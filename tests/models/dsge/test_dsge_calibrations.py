@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from models.dsge import GERALI_VARIANT, THREE_D, NoStableSolution, solve, solve_second_order
+from models.dsge import GERALI_VARIANT, THREE_D, VERMEULEN, Indeterminacy, NoStableSolution, solve, solve_second_order
 from models.dsge.bond_purchases import BondMarket, latest_bond_market, purchase_effects, purchase_programme
 from models.dsge.buffer_rule import best_rule, counterfactual
 from models.dsge.discretion import buffer_effects, held_until, hybrid_buffer
@@ -156,6 +156,15 @@ def test_a_programme_buys_its_size_and_its_rates_are_annual():
 def test_the_effect_depends_on_the_rand_bought_not_on_the_opening_holding():
     larger = replace(MARKET, central_bank_long_bonds=60)
     assert_allclose(purchase_programme(larger, 100, 4).shifts, purchase_programme(MARKET, 100, 4).shifts, atol=0.01)
+
+
+@pytest.mark.parametrize("debt", [4300, 5000, 7500])
+def test_high_debt_lowers_the_fiscal_response_that_would_leave_prices_indeterminate(debt):
+    market = replace(MARKET, debt=debt, long_bonds=0.73 * debt, household_long_bonds=0.58 * debt)
+    with pytest.raises((Indeterminacy, NoStableSolution)):
+        solve(VERMEULEN, market.parameters() | {"psi_1": 0.3, "psi_2": 0.3})
+    assert all(0 < path.at[1, "output_pct"] < 0.5 for path in purchase_effects(market, 100).responses.values())
+    assert MARKET.fiscal_response == 0.3
 
 
 def test_impossible_purchases_and_markets_are_refused():

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from models.dsge import Model, solve
-from models.dsge.solver.estimation import estimate
+from models.dsge.solver.estimation import estimate, unconverged
 from models.dsge.solver.priors import Prior
 
 AR = Model("AR", "x == rho * x[-1] + e", variables={"x": 0}, shocks={"e": 1.0}, parameters={"rho": 0.5})
@@ -47,7 +47,7 @@ def test_mode_and_draws_match_the_posterior_integrated_on_a_grid():
         assert row["mode"] == pytest.approx(grid.flat[weights.argmax()], abs=0.01)
         assert row["mean"] == pytest.approx(mean, abs=3 * spread / np.sqrt(row["effective_draws"]))
         assert row["sd"] == pytest.approx(spread, rel=0.15)
-    assert posterior.unconverged == []
+    assert unconverged(posterior.table) == []
     assert 15 < posterior.acceptance_pct < 40
 
 
