@@ -10,7 +10,7 @@ from models.debt import FiscalRule, Uncertainty, central_forecast, estimate_debt
 from models.debt.central import CentralForecast
 from models.debt.estimation import DebtModel
 from models.debt.simulation import prepare
-from models.shared.streams import block_ranges
+from models.shared.streams import BLOCK_PATHS, block_count, block_ranges
 from models.shared.var_paths import core_count, on_all_cores, simulate_block
 from warehouse.demo import fiscal_accounts
 from warehouse.demo.economy import by_quarter, invent_economy
@@ -26,10 +26,16 @@ def debt_bootstrap() -> tuple[float, float]:
     model, central = _economy()
     drivers = prepare(model, central, Uncertainty(coefficients="fixed"), seed=0).drivers
 
-    def draw(blocks: range) -> list[np.ndarray]:
-        return [simulate_block(drivers, block)[0] for block in blocks]
+    def bootstrap() -> None:
+        kept = np.empty((block_count(_PATHS), *central.drivers.shape, BLOCK_PATHS))
 
-    return best_seconds(lambda: on_all_cores(draw, block_ranges(_PATHS, core_count())), 7), _peer_seconds(model)
+        def draw(blocks: range) -> None:
+            for block in blocks:
+                kept[block] = simulate_block(drivers, block)[0]
+
+        on_all_cores(draw, block_ranges(_PATHS, core_count()))
+
+    return best_seconds(bootstrap, 7), _peer_seconds(model)
 
 
 @benchmark(target=3, peer=_PEER)

@@ -199,13 +199,22 @@ def _propagate_common(coefficients: np.ndarray, paths: np.ndarray) -> None:
 def _propagate_own(coefficients: np.ndarray, paths: np.ndarray) -> None:
     """Turn shocks into paths, in place, each path with its own coefficients."""
     order, size = len(coefficients) - 1, paths.shape[1]
-    for period in range(order // size, len(paths)):
+    in_fours, rows = order // 4 * 4, paths.reshape(-1, BLOCK_PATHS)
+    # Where each regressor lies in `rows`, counted from the first row of the period being computed.
+    back = np.arange(order) % size - (np.arange(order) // size + 1) * size
+    for now in range(order, len(rows), size):
         for equation in range(size):
-            total, constant = paths[period, equation], coefficients[0, equation]
+            total, constant, own = rows[now + equation], coefficients[0, equation], coefficients[1:]
             for path in range(BLOCK_PATHS):
                 total[path] += constant[path]
-            for row in range(order):
-                weight, earlier = coefficients[1 + row, equation], paths[period - 1 - row // size, row % size]
+            for row in range(0, in_fours, 4):
+                a, b, c, d = own[row, equation], own[row + 1, equation], own[row + 2, equation], own[row + 3, equation]
+                w, x = rows[now + back[row]], rows[now + back[row + 1]]
+                y, z = rows[now + back[row + 2]], rows[now + back[row + 3]]
+                for path in range(BLOCK_PATHS):
+                    total[path] += a[path] * w[path] + b[path] * x[path] + c[path] * y[path] + d[path] * z[path]
+            for row in range(in_fours, order):
+                weight, earlier = own[row, equation], rows[now + back[row]]
                 for path in range(BLOCK_PATHS):
                     total[path] += weight[path] * earlier[path]
 

@@ -5,6 +5,7 @@ circle, recover its coefficients by a Fourier sum, and apply the Schur–Cohn te
 every VAR, so it runs across them in vector registers, which an eigenvalue routine cannot do.
 """
 
+import cmath
 import math
 
 import numpy as np
@@ -21,19 +22,20 @@ def are_stable(coefficients: np.ndarray) -> np.ndarray:
     real, imaginary = np.empty((size, size, draws)), np.empty((size, size, draws))
     polynomial = np.zeros((degree + 1, draws))
     for point in range(points):
-        angle = math.pi * (point + 0.5) / points
-        _evaluate(coefficients, angle, real, imaginary)
+        z = cmath.exp(1j * math.pi * (point + 0.5) / points)
+        _evaluate(coefficients, z, real, imaginary)
         value_real, value_imaginary = _determinant(real, imaginary)
+        weight = 1 / points + 0j
         for power in range(1, degree + 1):
-            cosine, sine = math.cos(power * angle) / points, math.sin(power * angle) / points
+            weight *= z
             for draw in range(draws):
-                polynomial[power, draw] += cosine * value_real[draw] + sine * value_imaginary[draw]
+                polynomial[power, draw] += weight.real * value_real[draw] + weight.imag * value_imaginary[draw]
     return _schur_cohn(polynomial)
 
 
 @_kernel
-def _evaluate(coefficients: np.ndarray, angle: float, real: np.ndarray, imaginary: np.ndarray) -> None:
-    """The transpose of I − A₁z − … − Aₚzᵖ at z = exp(i × angle)."""
+def _evaluate(coefficients: np.ndarray, z: complex, real: np.ndarray, imaginary: np.ndarray) -> None:
+    """The transpose of I − A₁z − … − Aₚzᵖ."""
     size, draws = real.shape[1], real.shape[2]
     real.fill(0.0)
     imaginary.fill(0.0)
@@ -41,11 +43,12 @@ def _evaluate(coefficients: np.ndarray, angle: float, real: np.ndarray, imaginar
         real[variable, variable].fill(1.0)
     flat_real, flat_imaginary = real.reshape(-1), imaginary.reshape(-1)
     by_lag = coefficients[1:].reshape(-1, size * size * draws)
+    power = 1 + 0j
     for lag in range(len(by_lag)):
-        cosine, sine = math.cos((lag + 1) * angle), math.sin((lag + 1) * angle)
+        power *= z
         for place in range(len(flat_real)):
-            flat_real[place] -= cosine * by_lag[lag, place]
-            flat_imaginary[place] -= sine * by_lag[lag, place]
+            flat_real[place] -= power.real * by_lag[lag, place]
+            flat_imaginary[place] -= power.imag * by_lag[lag, place]
 
 
 @_kernel
