@@ -1,6 +1,6 @@
 """Checks on the debt model's results. The first four are the diagnostics of the OBR paper's annex."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
@@ -54,7 +54,7 @@ def normal_only_if_normal(result: DebtOutlook) -> Iterator[str]:
         yield "Debt fans: shocks are drawn as normal, but past ones were not, so the tails are misjudged."
 
 
-def _outside(result: CentralForecast, ranges: dict[str, tuple[float, float]]) -> Iterator[str]:
+def _outside(result: CentralForecast, ranges: Mapping[str, tuple[float, float]]) -> Iterator[str]:
     for variable, (low, high) in ranges.items():
         values = result.fiscal_years[variable]
         for year, value in values[~values.between(low, high)].head(1).items():

@@ -140,7 +140,7 @@ def _driver_simulation(
     if uncertainty.shocks == "normal":
         shocks = var_paths.NormalShocks(covariance_factor(np.cov(centred.T)))
     else:
-        rows = np.flatnonzero(uncertainty.episode.holds(source.index)) if uncertainty.episode else ()
+        rows = np.flatnonzero(uncertainty.episode.holds(source.index)) if uncertainty.episode else np.empty(0, int)
         shocks = var_paths.single_periods(centred, range(rows[0], rows[-1] + 1) if len(rows) else range(0))
     fixed = implied_residuals(fit, pd.concat([start, central.drivers])).to_numpy()
     drawn = uncertainty.coefficients != "fixed"

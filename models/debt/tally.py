@@ -103,9 +103,9 @@ def _count(
                 distance = outcomes[outcome, year, path] - centre[outcome, year]
                 if np.isnan(distance):
                     distance = np.inf  # so that `highest` shows that a path broke down
-                code = np.float64(abs(distance) + _OFFSET).view(np.int64) >> _DROPPED_BITS
+                code = int(np.float64(abs(distance) + _OFFSET).view(np.int64)) >> _DROPPED_BITS
                 step = min(code - _FIRST_CODE, _SIDE - 1)
                 # For a negative distance this is −step − 1, without a branch that would be mispredicted half the time.
-                counts[outcome, year, _SIDE + (step ^ -np.int64(distance < 0))] += 1
+                counts[outcome, year, _SIDE + (step ^ -int(distance < 0))] += 1
                 low, high = min(low, distance), max(high, distance)
             lowest[outcome, year], highest[outcome, year] = low, high

@@ -188,10 +188,8 @@ def _rules(fan: DebtFan, errors: ErrorFans | None) -> Iterator[Part]:
 def _two_rules(fan: DebtFan) -> Iterator[Part]:
     first, second = (row for _, row in fan.rules.iloc[:2].iterrows())
     values = fan.rule_values.iloc[:_SCATTER_PATHS, :2].set_axis(["y", "x"], axis=1)
-    met = sum(
-        (values[axis] > rule["threshold"]) == (rule["must_be"] == "above")
-        for axis, rule in (("y", first), ("x", second))
-    )
+    above = values > [first["threshold"], second["threshold"]]
+    met = (above == [first["must_be"] == "above", second["must_be"] == "above"]).sum(axis=1)
     yield parts.ScatterChart(
         title="The first two rules, path by path",
         unit=f"{_LABELS[first['variable']]} in {period(first['fiscal_year'])}, per cent of GDP",
