@@ -71,14 +71,16 @@ class HeadlineRow:
 
 
 def headline_row(headline: Headline, previous: float | None) -> HeadlineRow:
-    figure, unit = _figure(headline.value, headline.unit)
+    # A rate that its sentence gives to two decimals, such as a buffer of 1.25%, keeps them.
+    digits = 2 if wording.per_cent(headline.value, 2) in headline.sentence else 1
+    figure, unit = _figure(headline.value, headline.unit, digits)
     if previous is None or math.isnan(previous):
         return HeadlineRow(headline.label, headline.sentence, figure, unit, "", "")
-    before, difference = _figure(previous, headline.unit)[0], headline.value - previous
+    before, difference = _figure(previous, headline.unit, digits)[0], headline.value - previous
     if headline.unit == "R billion":
         change = wording.rand(difference, signed=True)
     else:
-        change = wording.number(difference, signed=True) + (" pp" if "per cent" in headline.unit.lower() else "")
+        change = wording.number(difference, digits, signed=True) + " pp" * ("per cent" in headline.unit.lower())
     if previous == headline.value or (math.isfinite(difference) and change[0] not in "+−"):
         change, before = "unchanged", ""
     elif not math.isfinite(difference):
@@ -86,12 +88,12 @@ def headline_row(headline: Headline, previous: float | None) -> HeadlineRow:
     return HeadlineRow(headline.label, headline.sentence, figure, unit, change, before)
 
 
-def _figure(value: float, unit: str) -> tuple[str, str]:
+def _figure(value: float, unit: str, digits: int) -> tuple[str, str]:
     """The number, and what remains to be said of its unit."""
     if unit == "R billion":
         return wording.rand(value), ""
     if unit.lower().startswith("per cent"):
-        return wording.per_cent(value), unit[len("per cent") :].strip(" ,")
+        return wording.per_cent(value, digits), unit[len("per cent") :].strip(" ,")
     return wording.number(value), unit
 
 

@@ -82,7 +82,7 @@ class Table:
     unit: str = ""  # of the whole table
     units: dict[str, str] = field(default_factory=dict)  # of single columns, shown under their names
     digits: int | dict[str, int] = 1  # for all columns, or by column (others get 1)
-    bold_rows: tuple[str, ...] = ()  # rows whose first cell reads so, such as "Total"
+    bold_rows: tuple[str, ...] = ()  # rows with a cell that reads so, such as "Total"
     source: str = ""
     note: str = ""
 

@@ -22,6 +22,11 @@ class Column:
     numeric: bool
     cells: list[str]
 
+    @property
+    def style(self) -> str:
+        """Figures line up on the right, and short text stays on one line."""
+        return "number" if self.numeric else "short" if all(len(cell) <= 22 for cell in self.cells) else "prose"
+
 
 def columns_of(table: Table) -> list[Column]:
     frame, columns = table.frame, []

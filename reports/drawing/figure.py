@@ -85,7 +85,8 @@ def _grid_rows(chart: SmallMultiples, plots: list[Plot], span_fills: dict[str, s
     elif layout is style.PHONE and len(plots) <= 3:
         columns = 1
     width = (layout.width - _GUTTER * (columns - 1)) / columns
-    height, size = float(np.clip(width * 0.42, 92, 150)), layout.font_size - 1
+    height = 135 if len(plots) <= columns else float(np.clip(width * 0.35, 88, 115))
+    size = layout.font_size - 1
     extents = [extent for plot in plots if (extent := value_extent(plot))]
     shared = (min(low for low, _ in extents), max(high for _, high in extents)) if chart.share_y and extents else None
     rows = []

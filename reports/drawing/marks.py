@@ -165,11 +165,13 @@ def _fan(chart: FanChart, looks: Looks) -> Plot:
         raise ValueError(f"its percentiles must come in pairs about 50, not {levels}")
     x = axis.locate(chart.percentiles.sort_index().index)
     marks: list[Mark] = []
+    paths = _line_marks(chart.paths, axis, looks, style.OVER_FAN)
     if chart.history is not None and chart.history.notna().any():
         history = chart.history.sort_index().loc[: chart.history.dropna().index.max()]
         past = Line(axis.locate(history.index), _values(history), style.SERIES[0], chart.history_label, width=2)
         marks.append(past)
         if len(x) and past.x[-1] < x[0]:
+            paths = [_opened_from(past, path) if len(path.x) and path.x[0] == x[0] else path for path in paths]
             x = np.append(past.x[-1], x)
             fan = {level: np.append(past.y[-1], values) for level, values in fan.items()}
     if 50 in fan:
@@ -179,7 +181,11 @@ def _fan(chart: FanChart, looks: Looks) -> Plot:
     for n, shade in enumerate(shades):
         name = "" if n else _fan_name(levels)
         marks.append(Area(x, fan[levels[n]], fan[levels[-1 - n]], shade, name, swatch=shades + shades[-2::-1]))
-    return Plot(axis, [*marks, *_line_marks(chart.paths, axis, looks, style.OVER_FAN)], chart)
+    return Plot(axis, [*marks, *paths], chart)
+
+
+def _opened_from(past: Line, path: Line) -> Line:
+    return replace(path, x=np.append(past.x[-1], path.x), y=np.append(past.y[-1], path.y))
 
 
 def _fan_name(levels: list[float]) -> str:

@@ -69,21 +69,21 @@ def draw_panel(
         axes, labels, bottom = _horizontal_axes(plot, width, size, extent or own_extent)
     else:
         axes, labels, bottom = _upright_axes(plot, width, height, size, extent or own_extent)
-    body = [shape for mark in sorted(plot.marks, key=_layer) for shape in _mark_shapes(mark, axes)]
+    marks = plot.marks
+    if axes.value_range[0] <= 0 <= axes.value_range[1]:
+        marks = [*marks, Line(np.array(axes.index_range), np.zeros(2), style.ZERO, width=0.9)]
+    body = [shape for mark in sorted(marks, key=_layer) for shape in _mark_shapes(mark, axes)]
     if plot.frame.y_range != (None, None):
         left, top, right, foot = axes.box
         body = [Group(body, clip=Box(left - 4, top - 2, right + 4, foot + 2))]
     figures = [shape for mark in plot.marks if isinstance(mark, Figures) for shape in _figures(mark, axes, size - 1)]
-    zero = []
-    if axes.value_range[0] <= 0 <= axes.value_range[1]:
-        zero = [Path([axes.at_value(0)], stroke=style.MUTED, width=0.9)]
     spans = _spans(plot, axes, span_fills)
-    return Drawing([*spans, *labels, *zero, *body, *_annotations(plot, axes, size - 1), *figures], width, bottom)
+    return Drawing([*spans, *labels, *body, *_annotations(plot, axes, size - 1), *figures], width, bottom)
 
 
 def _layer(mark: Mark) -> float:
     if isinstance(mark, Line):
-        return 2 if mark.width >= 1 else 0.5
+        return 2 if mark.width >= 1 else 0.5  # hairlines run over bands but under bars
     return {Area: 0, Bars: 1}.get(type(mark), 3)
 
 
@@ -129,14 +129,19 @@ def _upright_axes(
     plot: Plot, width: float, height: float, size: float, extent: Range
 ) -> tuple[_Axes, list[Shape], float]:
     extent = _room_for_figures(plot, extent, height, size)
-    scale = value_scale(*extent, plot.frame.y_range, most=max(4, int(height / 30)))
+    scale = value_scale(*extent, plot.frame.y_range, most=max(4, int(height / 27)))
     left = max(text_width(label, size) for _, label in scale) + 8
     box = Box(left, 8, width - 6, 8 + height)
     axes = _Axes(box, _index_range(plot), (scale[0][0], scale[-1][0]), horizontal=False)
+    ticks, room = _index_ticks(plot, axes, size)
+    if ticks and not plot.axis.categories:
+        at, label = ticks[-1]
+        overhang = axes.at_index(at)[0, 0] + text_width(label, size) / 2 - width
+        box = box._replace(right=box.right - max(overhang, 0))
+        axes = replace(axes, box=box)
     drawn: list[Shape] = [Path([axes.at_value(at) for at, label in scale if label], stroke=style.GRID)]
     for at, label in scale[1:-1]:
         drawn.append(Text(left - 6, axes.at_value(at)[0, 1] + size * 0.35, label, size, style.MUTED, "end"))
-    ticks, room = _index_ticks(plot, axes, size)
     places = axes.pixels([at for at, _ in ticks], [0] * len(ticks))[:, 0]
     rules = [segment(x, box.bottom, x, box.bottom + 4) for x in places if plot.axis.kind != "category"]
     drawn.append(Path([axes.at_value(scale[0][0]), *rules], stroke=style.AXIS))
@@ -178,7 +183,7 @@ def _horizontal_axes(plot: Plot, width: float, size: float, extent: Range) -> tu
     top = 4 + block_height(heading, size)
     box = Box(left, top, width - 8, top + row * len(names))
     extent = _room_for_figures(plot, extent, box.right - left, size)
-    scale = value_scale(*extent, plot.frame.y_range, most=max(3, int((box.right - left) / 58)))
+    scale = value_scale(*extent, plot.frame.y_range, most=max(4, int((box.right - left) / 58)), overshoot=0.9)
     axes = _Axes(box, (-0.5, len(names) - 0.5), (scale[0][0], scale[-1][0]), horizontal=True)
     drawn: list[Shape] = [Path([axes.at_value(at) for at, label in scale if label], stroke=style.GRID)]
     drawn += block(heading, 0, 0, size, style.MUTED)
@@ -210,7 +215,9 @@ def _mark_shapes(mark: Mark, axes: _Axes) -> list[Shape]:
         case Line():
             return _line(mark, [thin(points[run]) for run in _runs(present)], axes)
         case Points():
-            return [shapes.markers(points[present], mark.look, 3.8 if present.sum() < 45 else 2.6)]
+            if present.sum() < 45:
+                return [shapes.markers(points[present], mark.look, 3.8)]
+            return [replace(shapes.markers(points[present], mark.look, 2.3), stroke=None)]
         case Area():
             base = axes.pixels(mark.x, mark.base)
             runs = _runs(present & np.isfinite(mark.base))
@@ -256,7 +263,9 @@ def visible_spans(plot: Plot) -> list[tuple[float, float, str]]:
     if not plot.frame.spans or value_extent(plot) is None:
         return []
     low, high = _index_range(plot)
-    half = 0.5 if plot.axis.kind == "category" else 0
+    # A span over bars takes in the whole of its first and last.
+    gaps = [np.diff(np.unique(mark.x)).min() for mark in plot.marks if isinstance(mark, Bars) and len(mark.x) > 1]
+    half = 0.5 if plot.axis.kind == "category" else min(gaps, default=0) / 2
     spans = []
     for span in plot.frame.spans:
         start, end = position(plot.axis, span.start) - half, position(plot.axis, span.end) + half

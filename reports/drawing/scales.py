@@ -78,18 +78,23 @@ class IndexAxis:
         return f"{year} Q{month // 3 + 1}" if self.months_apart >= 3 else f"{wording.MONTHS[month][:3]} {year}"
 
 
-def value_scale(low: float, high: float, limits: tuple[float | None, float | None], most: int) -> list[Tick]:
-    """Round ticks in at most `most` steps. The first and last entries are the ends of the axis, perhaps unlabelled."""
+def value_scale(
+    low: float, high: float, limits: tuple[float | None, float | None], most: int, overshoot: float = 0.25
+) -> list[Tick]:
+    """Round ticks in at most `most` steps. The first and last entries are the ends of the axis, perhaps unlabelled.
+
+    Data may pass the outer ticks by `overshoot` of a step before they earn a further one.
+    """
     low, high = (low if limits[0] is None else limits[0]), (high if limits[1] is None else limits[1])
     if high - low <= 1e-9 * max(abs(low), abs(high), 1e-3):
         # Flat data, or data wholly outside a limit: show a stretch of axis, not rounding noise.
         level = low if limits[1] is None else high
         pad = max(abs(level) / 10, 1e-9) if abs(level) > 1e-9 else 1
         low, high = level - pad * (limits[0] is None), level + pad
-    # A curve that barely passes a tick does not earn a whole further step.
-    slack = (high - low) * 0.02
-    for step in _round_steps((high - low) / most):
-        first, last = math.floor((low + slack) / step), math.ceil((high - slack) / step)
+    for step in _round_steps((high - low) / (most + 0.5)):
+        first, last = math.floor(low / step + overshoot), math.ceil(high / step - overshoot)
+        if last - first < 2:
+            first, last = math.floor(low / step), math.ceil(high / step)
         if last - first <= max(most, 2):
             break
     bottom = min(first * step, low) if limits[0] is None else low

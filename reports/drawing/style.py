@@ -52,6 +52,7 @@ OVER_FAN = (
     *SERIES[4:7],
     Look("#00705a", "#00705a", (10, 2, 3, 2)),
 )
+ZERO = Look(MUTED, MUTED)
 MEDIAN = Look(SERIES[0].line, SERIES[0].fill, (3, 2.5))
 RULES = tuple(Look(INK, INK, dash) for dash in ((5, 3), (1.5, 2), (10, 3, 2, 3), (12, 4)))
 LEVEL, RISE, FALL = Look(SERIES[0].line, SERIES[0].fill, marker="diamond"), SERIES[1], Look("#8fc1e6", "#8fc1e6")
@@ -67,7 +68,7 @@ class Layout:
     most_columns: int
 
 
-PAGE = Layout(width=680, plot_height=215, font_size=12, most_columns=4)
+PAGE = Layout(width=680, plot_height=195, font_size=12, most_columns=4)
 PHONE = Layout(width=340, plot_height=190, font_size=11.5, most_columns=2)
 
 

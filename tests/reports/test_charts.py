@@ -21,7 +21,7 @@ from reports.drawing.lettering import text_width
 from reports.drawing.panel import thin
 from reports.drawing.scales import value_scale
 from reports.drawing.shapes import Group, Text
-from reports.parts import BarChart, FanChart, LineChart, Reference, SmallMultiples, WaterfallChart
+from reports.parts import BarChart, FanChart, LineChart, Reference, SmallMultiples, Span, WaterfallChart
 
 SVG = "{http://www.w3.org/2000/svg}"
 QUARTERS = pd.period_range("2018Q1", periods=24, freq="Q")
@@ -73,6 +73,14 @@ def test_stacks_grow_both_ways_from_zero_over_their_fiscal_years():
     ends = [reader.amounts([bar[:, 1].max(), bar[:, 1].min()]) for bar in bars]
     np.testing.assert_allclose(ends, [(0, 3), (-2, 0), (-1, 0), (-6, -2), (3, 5), (0, 5)], atol=0.01)
     assert bars[0][:, 0].mean() == pytest.approx(reader.x_of("2023/24"), abs=0.1)
+
+
+def test_a_span_takes_in_the_whole_of_its_bars():
+    chart = BarChart(title="t", bars=pd.DataFrame({"a": 1.0}, QUARTERS), spans=(Span(QUARTERS[5], QUARTERS[6]),))
+    reader = Reader(chart)
+    (span,), bars = reader.pieces("fill", style.SPAN_FILLS[0]), reader.pieces("fill", style.SERIES[0].fill)
+    assert bars[4][:, 0].max() < span[:, 0].min() < bars[5][:, 0].min()
+    assert bars[6][:, 0].max() < span[:, 0].max() < bars[7][:, 0].min()
 
 
 def test_a_fan_opens_from_the_last_outturn_and_ends_at_its_percentiles(charts_named):

@@ -60,6 +60,7 @@ def test_an_edition_with_no_results_still_gets_a_pack_and_loses_earlier_charts(r
     [
         (78.9, "per cent of GDP", 77.4, ("78.9%", "of GDP", "+1.5 pp", "77.4%")),
         (357.2, "R billion", 380.0, ("R357bn", "", "−R22.8bn", "R380bn")),
+        (1.25, "per cent", 1.0, ("1.25%", "", "+0.25 pp", "1.00%")),
         (2.0, "per cent", 2.01, ("2.0%", "", "unchanged", "")),
         (math.inf, "years", math.inf, ("∞", "years", "unchanged", "")),
         (4.0, "years", math.inf, ("4.0", "years", "", "∞")),
@@ -67,7 +68,7 @@ def test_an_edition_with_no_results_still_gets_a_pack_and_loses_earlier_charts(r
     ],
 )
 def test_a_headline_shows_its_change(value, unit, previous, expected):
-    row = headline_row(Headline("name", value, unit, "Label", "Sentence."), previous)
+    row = headline_row(Headline("name", value, unit, "Label", "The guide is 1.25%."), previous)
     assert (row.figure, row.unit, row.change, row.previous) == expected
 
 
