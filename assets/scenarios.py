@@ -7,20 +7,24 @@ import pandas as pd
 
 from assets.central_bank_inputs import foreign_yield, month_end_prices, quarterly_history, without_pandemic
 from assets.framework.stage import EditionMonth, ResultTable, error_check, result_asset, warning_check
-from assets.settings.scenarios import BaseScenarioSettings, TaylorRuleSettings
-from assets.user_plans import user_forecast, weo_forecast
+from assets.settings.scenarios import BaseScenarioSettings, ScenarioSettings, TaylorRuleSettings
+from assets.user_plans import user_forecast, user_scenarios_given, weo_forecast
+from models.at_risk import AtRisk
 from models.central_bank import central_scenario as base_model
-from models.central_bank.central_scenario import Assumptions, CentralScenario
+from models.central_bank import scenarios as paths
+from models.central_bank.central_scenario import Assumptions, CentralScenario, future_part
 from models.central_bank.satellites import estimate_taylor_rule
-from models.central_bank.scenarios import ScenarioSet
+from models.central_bank.scenarios import Base, Scenario, ScenarioSet
 from models.central_bank.stress_test import BASE, POLICY_CASES
+from models.shared.shift import ScenarioShift
+from reports.wording import listing, ordinal, rand
 from warehouse.block import Block
 
 _LOWER_TARGET_FROM = "2025-11"
 _BELIEVABLE = {"growth_pct": (-40, 40), "inflation_pct": (-15, 200), "policy_rate_pct": (-2, 300)}
 _BUILT_IN = (
     *(BASE, "adverse", "growth_at_risk", "inflation_at_risk", "fx_at_risk", "fx_at_risk_cumulative"),
-    *("lender_of_last_resort", "bank_stress", "bond_purchases", *POLICY_CASES),
+    *("lender_of_last_resort", "macro_stress", "bond_purchases", *POLICY_CASES),
 )
 _PATH_COLUMNS = {"period": "quarter", "variable": "driver or operation, with its unit", "value": "as the variable says"}
 
@@ -94,3 +98,85 @@ def central_scenario(
             f"Your forecast of {name} has no value after {central.origin} and is not used." for name in unused
         ),
     )
+
+
+SCENARIO_PATHS = ResultTable(
+    "scenario_paths",
+    "Every scenario's drivers and operations.",
+    lambda found: pd.concat(_tidy(scenario.path).assign(scenario=scenario.name) for scenario in found.scenarios),
+    {"scenario": "name", **_PATH_COLUMNS},
+)
+
+
+@result_asset(group="scenarios", checks=[uses_what_was_given], tables=[SCENARIO_PATHS])
+def scenarios(
+    central_scenario: CentralScenario,
+    at_risk: AtRisk | None,
+    user_scenarios: Block | None,
+    macro_stress_shift: ScenarioShift | None,
+    settings: ScenarioSettings,
+    base_settings: BaseScenarioSettings,
+) -> ScenarioSet:
+    """The base, adverse, at-risk and last-resort scenarios, those of the other models, and the user's own."""
+    base, persistence = Base.of(central_scenario), base_settings.persistence
+    found = [Scenario(BASE, "Base", f"From {central_scenario.source}.", base.path), *_adverse(base, settings)]
+    warnings = []
+    if at_risk:
+        found += _at_risk(base, at_risk, settings)
+    else:
+        warnings.append("The at-risk models were skipped, so the stress test has no at-risk scenarios.")
+    for label, shift in (("Banks' stress scenario", macro_stress_shift),):
+        if shift:
+            found.append(Scenario(shift.name, label, shift.description, paths.shifted(base, shift.shifts, persistence)))
+
+    given = user_scenarios_given(user_scenarios) if user_scenarios else {}
+    taken = {*_BUILT_IN, *(scenario.label.casefold() for scenario in found)}
+    for name, series in given.items():
+        live = {driver: values for driver, values in series.items() if len(future_part(values, base.path.index))}
+        if lapsed := [driver for driver in series if driver not in live]:
+            span = f"{base.path.index[0]} to {base.path.index[-1]}"
+            warnings.append(
+                f"Scenario {name} has no {listing(lapsed)} from {span}{'' if live else ', and is left out'}."
+            )
+        if live:
+            own_name = name
+            while own_name.casefold() in taken or (own_name != name and own_name in given):
+                own_name += " (yours)"
+            path = paths.with_given_values(base, live, persistence)
+            found.append(Scenario(own_name, own_name, f"Your own path of {listing(live)}.", path, own=True))
+    return ScenarioSet(tuple(found), tuple(warnings))
+
+
+def _adverse(base: Base, settings: ScenarioSettings) -> Iterator[Scenario]:
+    shifts = paths.adverse_shifts(
+        len(base.path),
+        settings.adverse_growth_pp,
+        settings.adverse_inflation_pp,
+        settings.adverse_rand_per_usd_pct,
+        settings.adverse_recovery_quarters,
+    )
+    path = paths.shifted(base, shifts, persistence=0.0)
+    description = (
+        f"An illustrative global shock. After a year, growth is {settings.adverse_growth_pp:+g} points from the base, "
+        f"inflation {settings.adverse_inflation_pp:+g} and the dollar {settings.adverse_rand_per_usd_pct:+g}%."
+    )
+    yield Scenario("adverse", "Adverse", description, path)
+    if loan := settings.emergency_loan_rbn:
+        lent = paths.with_emergency_loan(path, loan, settings.emergency_loss_pct, 4, settings.emergency_term_quarters)
+        description = f"The adverse scenario, with {rand(loan)} lent and {settings.emergency_loss_pct:g}% of it lost."
+        yield Scenario("lender_of_last_resort", "Lender of last resort", description, lent)
+
+
+def _at_risk(base: Base, at_risk: AtRisk, settings: ScenarioSettings) -> Iterator[Scenario]:
+    def path(variable: str, percentile: float, fx_path: paths.FxPath = "chained") -> pd.DataFrame:
+        return paths.at_risk_path(base, at_risk.quantile, {variable: percentile}, settings.recovery_quarters, fx_path)
+
+    for variable, percentile in (("growth", settings.growth_percentile), ("inflation", settings.inflation_percentile)):
+        name = variable.capitalize()
+        description = f"{name} is at its {ordinal(percentile)} percentile for a year, then returns to the base."
+        yield Scenario(f"{variable}_at_risk", f"{name}-at-Risk", description, path(variable, percentile))
+    level, tail = settings.fx_percentile, f"{ordinal(settings.fx_percentile)} percentile"
+    chained = f"The dollar's change is at its {tail} in every year, which is far rarer than that percentile."
+    yield Scenario("fx_at_risk", "FX-at-Risk, chained", chained, path("fx", level))
+    cumulative = f"The dollar's total change since the opening stays at its {tail}."
+    yield Scenario("fx_at_risk_cumulative", "FX-at-Risk, cumulative", cumulative, path("fx", level, "cumulative"))

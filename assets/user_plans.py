@@ -9,6 +9,7 @@ from assets.central_bank_inputs import CURRENCIES
 from models.central_bank.bank import dollar_price
 from models.central_bank.central_scenario import Forecast
 from models.central_bank.projection import is_price
+from reports.wording import month
 from warehouse.block import Block
 from warehouse.errors import InputError
 
@@ -43,7 +44,7 @@ def weo_forecast(forecasts: Block) -> Forecast | None:
         _WEO_CODES[str(code)]: pd.Series(part["value"].to_numpy(), pd.PeriodIndex(part["period"].dt.to_period("Y")))
         for code, part in rows.groupby("member")
     }
-    return Forecast(f"the WEO of {rows['release'].max()}", series)
+    return Forecast(f"the IMF's WEO of {month(rows['release'].max())}", series)
 
 
 def user_forecast(forecasts: Block) -> Forecast | None:

@@ -117,4 +117,7 @@ class StochasticSettings(Section):
     shocks: Literal["bootstrap", "gaussian"] = Field(
         default="bootstrap", description="Resample past quarters' residuals, or draw normal ones like them."
     )
+    fans_with_waterfall: bool = Field(
+        default=False, description="Whether the fans show the annual payouts. Chances are given both ways."
+    )
     lags: int = Field(default=2, ge=1, le=4, description="Lags in the VAR that carries the shocks forward.")

@@ -61,8 +61,8 @@ class ScenarioSettings(Section):
     recovery_quarters: int = Field(
         default=4, ge=1, le=36, description="How long growth and inflation take to return from their tail to the base."
     )
-    adverse_growth_pp: float = Field(default=-3, ge=-30, le=30, description="Adverse: growth after a year, less base.")
-    adverse_inflation_pp: float = Field(default=2, ge=-10, le=50, description="Adverse: the same for inflation.")
+    adverse_growth_pp: float = Field(default=-2, ge=-30, le=30, description="Adverse: growth after a year, less base.")
+    adverse_inflation_pp: float = Field(default=3, ge=-10, le=50, description="Adverse: the same for inflation.")
     adverse_rand_per_usd_pct: float = Field(default=15, ge=-70, le=300, description="Adverse: the dollar above base.")
     adverse_recovery_quarters: int = Field(default=8, ge=1, le=36, description="Adverse: quarters back to the base.")
     emergency_loan_rbn: float = Field(

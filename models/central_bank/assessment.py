@@ -6,10 +6,9 @@ import numpy as np
 import pandas as pd
 
 from models.central_bank.appreciation import RandRegression
-from models.central_bank.bank import CentralBank
 from models.central_bank.gfecra_buffer import split_surplus
 from models.central_bank.reverse import ReversePath
-from models.central_bank.simulation import StochasticResult
+from models.central_bank.simulation import Simulation, StochasticResult
 
 _CELL = ["horizon_years", "percentile"]
 
@@ -44,6 +43,14 @@ class GfecraBuffer:
 
 
 @dataclass(frozen=True)
+class Simulated:
+    """A result, with what is needed to run more paths like it."""
+
+    simulation: Simulation
+    result: StochasticResult
+
+
+@dataclass(frozen=True)
 class Depletion:
     """`grid` is a result of `depletion_grid`, with no entry above `cap_years`."""
 
@@ -53,6 +60,7 @@ class Depletion:
     fx_percentile: float
     cap_years: float
     equity_rbn: float
+    fx_path: str
 
     @property
     def years(self) -> float:
@@ -71,18 +79,21 @@ class Surplus:
     equity_basis: str
     gfecra_rbn: float
     equity_rbn: float
+    scheduled_rbn: float
+    scheduled_to_equity_rbn: float
 
 
 def distributable_surplus(
-    bank: CentralBank, gfecra: GfecraBuffer, simulated: StochasticResult, equity_tolerance: Tolerance, basis: str
+    gfecra: GfecraBuffer, simulated: Simulated, equity_tolerance: Tolerance, basis: str
 ) -> Surplus:
     """The waterfall today. In the grid one tolerance sets both buffers; in `chosen` each has its own."""
-    solved = simulated.equity_buffer.set_index(["basis", *_CELL]).sort_index().loc[basis]
+    bank, result = simulated.simulation.bank, simulated.result
+    solved = result.equity_buffer.set_index(["basis", *_CELL]).sort_index().loc[basis]
     scheduled = bank.scheduled_to_equity_rbn + bank.scheduled_to_treasury_rbn
 
     def split(gfecra_buffers: pd.Series, equity_buffers: pd.DataFrame) -> pd.DataFrame:
         needed = equity_buffers["value"].to_numpy()
-        shortfall = needed - simulated.equity_held_rbn
+        shortfall = needed - result.equity_held_rbn
         parts = split_surplus(bank.sheet.gfecra, gfecra_buffers.to_numpy(), scheduled, shortfall)
         errors = equity_buffers["standard_error"].to_numpy()
         buffers = {"gfecra_buffer": gfecra_buffers, "equity_buffer": needed, "equity_buffer_error": errors}
@@ -96,7 +107,9 @@ def distributable_surplus(
         equity_tolerance=equity_tolerance,
         equity_basis=basis,
         gfecra_rbn=bank.sheet.gfecra,
-        equity_rbn=simulated.equity_held_rbn,
+        equity_rbn=result.equity_held_rbn,
+        scheduled_rbn=scheduled,
+        scheduled_to_equity_rbn=bank.scheduled_to_equity_rbn,
     )
 
 
@@ -115,6 +128,13 @@ class ReverseCase:
 class ReverseStressTest:
     cases: tuple[ReverseCase, ...]
     opening: dict[str, float]
+
+    def paths(self) -> pd.DataFrame:
+        """Rows of case, period, variable and value."""
+        found = [
+            case.found.path.reset_index().melt("period").assign(case=case.name) for case in self.cases if case.found
+        ]
+        return pd.concat(found) if found else pd.DataFrame(columns=["case", "period", "variable", "value"])
 
     def summary(self) -> pd.DataFrame:
         """A row for each case: when it bites, how far away it is, and the economy on the way there."""

@@ -235,7 +235,9 @@ def _run_waterfall(
 
         cover = terms.interest_cover_years * max(drivers.policy_rate_pct[quarter, path], 0.0) / 100
         spare = state[EQUITY_FROM_FLOWS, path] + surplus - plan.equity_buffer[quarter]
-        paid = max(min(spare, (spare - cover * state[terms.clearing, path]) / (1 + cover)), 0.0)
+        # Reserves created by new lending earn what they cost, so they need no cover.
+        unfunded = state[terms.clearing, path] - (state[LOANS, path] - terms.opening[LOANS])
+        paid = max(min(spare, (spare - cover * unfunded) / (1 + cover)), 0.0)
         if not terms.releases_equity:
             paid = min(paid, surplus)
 

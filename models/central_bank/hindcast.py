@@ -29,6 +29,13 @@ class Hindcast:
             error=last["projected"] - last["outturn"], rmse=rmse["projected"], rmse_unchanged=rmse["unchanged"]
         )
 
+    def excess_earnings_rbn(self) -> float | None:
+        """How much faster equity grew in the model, a year, since it was first published; None under a year of it."""
+        equity = self.rows[self.rows["item"] == "equity"].dropna().set_index("period")
+        quarters = (equity.index[-1] - equity.index[0]).n if len(equity) else 0
+        gap = equity["projected"] - equity["outturn"]
+        return float(4 * (gap.iloc[-1] - gap.iloc[0]) / quarters) if quarters >= 4 else None
+
 
 def hindcast(bank: CentralBank, actual_path: pd.DataFrame, outturns: pd.DataFrame) -> Hindcast:
     """`bank`'s policy holds the transfers that were made, and `outturns` the published items by quarter."""

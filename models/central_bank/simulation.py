@@ -23,7 +23,6 @@ from models.central_bank.solvency import standing_alone
 from models.shared.errors import ModelError
 from models.shared.streams import BLOCK_PATHS, block_count, stream_key
 
-FAN_VARIABLES = ("equity", "gfecra", "earnings", "excess_reserves")
 FAN_PERCENTILES = (1, 5, 10, 20, 30, 40, 50, 60, 70, 80, 90, 95, 99)
 POLICIES = ("as_set", "scheduled_only")
 _BALANCES = ("equity", "gfecra")
@@ -46,6 +45,7 @@ class Simulation:
     method: ShockMethod = "bootstrap"
     percentiles: tuple[float, ...] = (1, 2.5, 5, 7.5, 10)
     horizons_years: tuple[int, ...] = (1, 2, 3, 4, 5)
+    fans_with_waterfall: bool = True
 
     def __post_init__(self) -> None:
         if missing := set(self.shocks.drivers) - set(self.central.columns):
@@ -141,15 +141,20 @@ def _split(blocks: range, parts: int) -> list[range]:
 def _outcomes(simulation: Simulation, blocks: range) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
     """For each batch: the fans' values and the break-evens, by [row, path], and the counts below zero."""
     bank, alone = simulation.bank, standing_alone(simulation.bank)
-    as_set, scheduled_only = simulation.engine(bank), simulation.engine(alone)
-    items = [bank.policy.clearing_item if name == "excess_reserves" else name for name in FAN_VARIABLES]
-    horizons = [4 * years for years in simulation.horizons_years]
+    as_set, scheduled_only, tested = map(simulation.engine, (bank, bank.with_policy(waterfall=None), alone))
+    items, horizons = _fan_items(bank), [4 * years for years in simulation.horizons_years]
     for drivers in simulation.batches(blocks):
-        fans, balances = as_set.run(drivers, items), scheduled_only.run(drivers, _BALANCES)
-        break_evens = alone.sheet.equity + break_even_change(scheduled_only, drivers, balances[0], horizons)
-        paths = fans.shape[-1]
-        negative = np.stack([_count_negative(fans[: len(_BALANCES)]), _count_negative(balances)])
+        kept = scheduled_only.run(drivers, items)
+        paid_out = as_set.run(drivers, items) if bank.policy.waterfall else kept
+        equity = tested.run(drivers, ["equity"])[0] if bank.scheduled_to_equity_rbn else kept[0]
+        break_evens = alone.sheet.equity + break_even_change(tested, drivers, equity, horizons)
+        negative = np.stack([_count_negative(values[: len(_BALANCES)]) for values in (paid_out, kept)])
+        fans, paths = paid_out if simulation.fans_with_waterfall else kept, equity.shape[-1]
         yield fans.reshape(-1, paths), break_evens.reshape(-1, paths), negative
+
+
+def _fan_items(bank: CentralBank) -> list[str]:
+    return [*_BALANCES, "earnings", bank.policy.clearing_item]
 
 
 @numba.njit(cache=True, nogil=True)
@@ -175,7 +180,7 @@ def summarise(simulation: Simulation, bins: tuple[Bins, Bins], parts: Iterable[C
     if paths != expected:
         raise ModelError(f"The counts hold {paths:,} paths, but the simulation has {expected:,}.")
     periods = pd.period_range(bank.quarter + 1, periods=len(simulation.central))
-    variables = [bank.policy.clearing_item if name == "excess_reserves" else name for name in FAN_VARIABLES]
+    variables = _fan_items(bank)
 
     levels = np.array(FAN_PERCENTILES, float)
     fans = bins[0].percentiles(counts.fans, levels).reshape(len(variables), -1)

@@ -46,6 +46,13 @@ def standing_alone(bank: CentralBank) -> CentralBank:
     return replace(bank, sheet=sheet).with_policy(transfers=transfers, waterfall=None)
 
 
+def with_opening_equity(bank: CentralBank, equity_rbn: float) -> CentralBank:
+    """The bank after paying out or taking in equity, which it does by creating or retiring the clearing item."""
+    clearing = bank.policy.clearing_item
+    balance = getattr(bank.sheet, clearing) + bank.sheet.equity - equity_rbn
+    return replace(bank, sheet=replace(bank.sheet, **{clearing: balance}))
+
+
 def years_to_depletion(equity_rbn: np.ndarray, extrapolation: Extrapolation) -> float:
     """When a quarterly path of equity, its opening value first, reaches zero; infinity if it never does.
 

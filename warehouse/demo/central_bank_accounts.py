@@ -50,7 +50,11 @@ def series(economy: Economy, rng: np.random.Generator) -> dict[str, pd.Series]:
     currency = (
         share_of_gdp(2.3, 0.01) * (7 / months["policy_rate_pct"]) ** 0.12 * (1 + 0.05 * (months.index.month == 12))
     )
-    contingency, other_equity = gdp / 180 + transferred, share_of_gdp(0.12)
+    others = deposits["government_deposits_rbn"] + deposits["other_domestic_deposits_rbn"]
+    income = months["foreign_rate_pct"] * dollars * rand + months["long_yield_pct"] * assets["government_bonds_rbn"]
+    profit = income - months["policy_rate_pct"] * (deposits["excess_reserves_rbn"] + 0.8 * others) - 0.09 * gdp
+    retained = (profit / 1200).where(months.index.year >= 2023, 0).cumsum()
+    contingency, other_equity = gdp / 400 + transferred, share_of_gdp(0.02) + retained
     total, total_deposits = sum(assets.values()), sum(deposits.values())
     rest = total - currency - total_deposits - gfecra - contingency - other_equity
     # Other liabilities balance the accounts; where they would turn negative, GFECRA gives way instead.
