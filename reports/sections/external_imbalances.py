@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from models.external.bvar.posterior import BAND, significant_periods
+from models.external.bvar.posterior import BAND
 from models.external.bvar.summary import VarSummary
 from models.external.imbalances import Imbalances
 from reports.parts import Band, Caveat, FanChart, LineChart, Paragraph, Part, Reference, SmallMultiples, Subheading
@@ -35,7 +35,8 @@ def response_chart(var: VarSummary) -> SmallMultiples:
             _panel(title, responses.loc[shock], "Quarters after the shock") for shock, title in titles.items()
         ),
         share_y=True,
-        note=f"At the parameters of {quarter(var.data.index[-1])}.",
+        note=f"At the parameters of {quarter(var.data.index[-1])}, from a VAR with {count(var.lags, 'lag')} and "
+        f"{count(var.draws, 'draw')}.",
     )
 
 
@@ -94,6 +95,7 @@ def _volatility_chart(var: VarSummary) -> SmallMultiples:
         source=SOURCE,
         panels=tuple(_panel(name, var.volatility.xs(key, level="variable")) for key, name in _NAMES.items()),
         columns=3,
+        note="Net exports are part of the imbalance, so a surprise in one is a surprise in the other.",
     )
 
 
@@ -104,15 +106,20 @@ def _findings(var: VarSummary) -> Paragraph:
 
     def effect(shock: str) -> str:
         median = responses[50].xs((shock, "nxa"), level=("shock", "response"))
-        peak, lasting = median[median.abs().idxmax()], significant_periods(responses, shock, "nxa")
-        span = f"for {'more than ' if lasting > horizon else ''}{count(min(lasting, horizon), 'quarter')}"
-        moves = f"{'strengthens' if peak > 0 else 'weakens'} it by up to {number(abs(peak))} points"
-        return f"{moves}, and is clear of zero {span if lasting else 'in no quarter from the first'}"
+        peak = median.abs().idxmax()
+        halved = median.loc[peak:].abs() <= abs(median[peak]) / 2
+        fading = (
+            f"half of which is gone {count(halved.idxmax(), 'quarter')} after the shock"
+            if halved.any()
+            else f"most of which is still there after {count(horizon, 'quarter')}"
+        )
+        direction = "strengthens" if median[peak] > 0 else "weakens"
+        return f"{direction} it by up to {number(abs(median[peak]))} points, {fading}"
 
     return Paragraph(
         f"A typical favourable shock to returns {effect('r')}. One to net exports {effect('dnx')}. Over "
         f"{count(horizon, 'quarter')}, returns account for {per_cent(shares['r'], 0)} of its variance and net exports "
-        f"for {per_cent(shares['dnx'], 0)}. The VAR has {count(var.lags, 'lag')} and {count(var.draws, 'draw')}."
+        f"for {per_cent(shares['dnx'], 0)}."
     )
 
 
