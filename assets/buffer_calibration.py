@@ -55,8 +55,11 @@ def _quarterly_levels(loans: Block, credit: Block, accounts: Block, prices: Bloc
         return months.groupby(months.index.asfreq("Q")).sum(min_count=3) / 3
 
     # Averages over all loans and deposits come with the releases from December 2021. Before, single products serve.
-    rates = (loans.get("household_loan_rate_pct"), credit.get("corporate_loan_rate_pct"))
-    rates += (loans.get("average_deposit_rate_pct"),)
+    rates = (
+        loans.get("household_loan_rate_pct"),
+        credit.get("corporate_loan_rate_pct"),
+        loans.get("average_deposit_rate_pct"),
+    )
     if any(rate is None for rate in rates):
         rates = credit["new_mortgage_rate_pct"], prices["overdraft_rate_pct"], credit["short_notice_deposit_rate_pct"]
     columns = {

@@ -43,7 +43,7 @@ _THREE_D_NAMES = _pairs(
 
 
 def replicate(data: Path | None) -> list[Row]:
-    rows = []
+    rows: list[Row] = []
     for title, prefix, against in (("Gerali et al.", "gnss10", _gerali), ("3D model", "threed", _three_d)):
         files = [data / "reference" / f"{prefix}_{part}.csv" for part in ("steady_state", "irf")] if data else []
         if files and all(file.is_file() for file in files):

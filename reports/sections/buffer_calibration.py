@@ -30,6 +30,7 @@ _OBSERVED = {
 }
 # A model whose volatility is off by more than this factor is said to miss it.
 _POOR_FIT = 1.5
+_NOTABLE_RISE_PP = 0.1
 
 
 def calibration_section(
@@ -56,7 +57,7 @@ def calibration_section(
         if neutral_rate_pct + cyclical.min() < -0.005:
             finding += " The buffer cannot be negative, so a cut below zero means only that none should be held."
     parts = [Paragraph(finding), summary, *_systemic(systemic)]
-    parts += _structural(structural) if structural else ()
+    parts += _structural(structural, guide.release if guide else None) if structural else ()
     parts += (
         _hybrid(hybrid) if hybrid else [Caveat("The hybrid calibration needs the bank stress test, which was skipped.")]
     )
@@ -99,7 +100,7 @@ def welfare_chart(systemic: SystemicBuffer) -> LineChart:
         source=_SOURCE,
         lines=systemic.welfare[list(names)].rename(columns=names),
         x_label="Total capital requirement, per cent of risk-weighted assets",
-        references=(Reference(0), Reference(systemic.requirement_pct, "Required now", vertical=True)),
+        references=(Reference(0), Reference(systemic.requirement_pct, "Assumed requirement", vertical=True)),
     )
 
 
@@ -130,13 +131,12 @@ def _effects_chart(title: str, paths: Mapping[str, pd.DataFrame], release: pd.Pe
             references=marks,
         )
         for variable, label in {"buffer": "Buffer, points", "credit": "Credit, %", "output": "GDP, %"}.items()
-        if variable != "buffer" or release is None
     )
     unit = "Distance from the scenario without the buffer"
     return SmallMultiples(title=title, unit=unit, source=_SOURCE, panels=panels, columns=len(panels))
 
 
-def _structural(structural: StructuralBuffer) -> Iterator[Part]:
+def _structural(structural: StructuralBuffer, release: pd.Period | None) -> Iterator[Part]:
     gerali, three_d = structural.rules["gerali"], structural.rules["3d"]
     credit_sd = gerali.frontier["credit_sd_pct"]
     steadier_pct = 100 * (1 - credit_sd[gerali.slope] / credit_sd.iloc[0])
@@ -152,6 +152,12 @@ def _structural(structural: StructuralBuffer) -> Iterator[Part]:
         f"the gap {points(abs(gap))} {'above' if gap >= 0 else 'below'} its historical mean."
     )
     yield _effects_chart("The best rules along the banks' adverse scenario", structural.paths)
+    buffer = structural.paths["gerali"]["buffer"]
+    if release is not None and (rise := buffer.loc[release:].max() - buffer.get(release - 1, 0.0)) > _NOTABLE_RISE_PP:
+        yield Caveat(
+            f"The rule raises the buffer by {points(rise, 2)} during the adverse event, because credit holds up better "
+            "than GDP and the gap widens. An authority would override it and release the buffer."
+        )
 
 
 def _hybrid(hybrid: HybridBuffers) -> Iterator[Part]:

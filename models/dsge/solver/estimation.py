@@ -86,7 +86,7 @@ def estimate(
         positions, share = _metropolis(density, mode, spread, draws, generator)
         samples.append([density.values(position) for position in positions])
         accepted.append(share)
-    by_parameter = np.moveaxis(samples, 2, 0)
+    by_parameter = np.moveaxis(np.array(samples), 2, 0)
     pooled = by_parameter.reshape(len(priors), -1)
     table = {
         "prior": [prior.family for prior in priors.values()],
