@@ -61,7 +61,7 @@ def _quarterly_levels(loans: Block, credit: Block, accounts: Block, prices: Bloc
         loans.get("average_deposit_rate_pct"),
     )
     if any(rate is None for rate in rates):
-        rates = credit["new_mortgage_rate_pct"], prices["overdraft_rate_pct"], credit["short_notice_deposit_rate_pct"]
+        rates = prices["prime_rate_pct"], prices["overdraft_rate_pct"], credit["short_notice_deposit_rate_pct"]
     columns = {
         "real_gdp": accounts["real_gdp_rbn"],
         "nominal_gdp": accounts["nominal_gdp_rbn"],
@@ -231,10 +231,10 @@ def basel_guide_effect(
 
 
 def _as_deviation(effects: pd.DataFrame) -> pd.DataFrame:
-    """A buffer's effects under the names that the stress test takes."""
+    """A buffer's effects under the names that the stress test takes. The 3D model has no prices or policy rate."""
     names = {"output": "gdp_pct", "house_prices": "house_prices_pct"}
     names |= {"policy_rate": "policy_rate_pp", "credit_gap": "credit_gap_pp"}
-    deviation = effects[list(names)].rename(columns=names)
+    deviation = effects.filter(items=list(names)).rename(columns=names)
     if "inflation" in effects:
         deviation["consumer_prices_pct"] = price_level_pct(effects["inflation"])
     return deviation

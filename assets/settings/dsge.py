@@ -49,9 +49,9 @@ class BufferModelSettings(Section):
     )
     own_credit_slope: float = Field(
         default=0.1,
-        ge=0,
+        ge=0.05,
         le=1,
-        description="How a 3D bank's capital ratio rises with the log of its loans. Near zero the model is unstable.",
+        description="How a 3D bank's capital ratio rises with the log of its loans. A constant ratio is unstable.",
     )
 
 

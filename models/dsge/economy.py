@@ -75,6 +75,8 @@ def describe_economy(levels: pd.DataFrame, first: pd.Period, outliers: tuple[pd.
         raise InsufficientData(f"the banking models need {_FEWEST_QUARTERS} quarters from {first} of {names}")
 
     means = observed.mean()
+    # The gap is already a distance from trend. Against a sample mean, credit below trend could call for a buffer.
+    means["credit_gap"] = 0.0
     # A retail rate may cover only part of the sample, so its mean is the policy rate's plus its own mean spread.
     for rate in RETAIL_RATES:
         means[rate] = means["policy_rate"] + (observed[rate] - observed["policy_rate"]).mean()

@@ -116,11 +116,10 @@ output == 100 * log(gdp / steady(gdp))
 credit == 100 * log(B / steady(B))
 house_prices == 100 * log(q_H)
 growth == 100 * log(gdp / gdp[-4])
-policy_rate == 400 * (R_D - steady(R_D))
 """
 
 _ZERO_OR_UNSIGNED = (
-    "a wear taste risk_m risk_e risk_b decided buffer credit_gap unsold output credit house_prices growth policy_rate "
+    "a wear taste risk_m risk_e risk_b decided buffer credit_gap unsold output credit house_prices growth "
     "U_s U_m default_m default_e default_H default_F bank_default"
 )
 

@@ -149,7 +149,7 @@ def _structural(structural: StructuralBuffer, release: pd.Period | None) -> Iter
         f"which is {_LIMITS[gerali.limit]}. Credit is then {per_cent(steadier_pct)} "
         f"less volatile. In the 3D model, whose banks already hold more capital as they lend more, the slope is "
         f"{number(three_d.slope, 2)} ({_LIMITS[three_d.limit]}) and gains borrowers {verdict}. The scenario opens with "
-        f"the gap {points(abs(gap))} {'above' if gap >= 0 else 'below'} its historical mean."
+        f"a credit gap of {points(gap, signed=True)}."
     )
     yield _effects_chart("The best rules along the banks' adverse scenario", structural.paths)
     buffer = structural.paths["gerali"]["buffer"]

@@ -10,9 +10,9 @@ from assets.settings.banks import BankStressSettings
 from assets.settings.base import Settings
 from assets.settings.dsge import BufferModelSettings
 from models.dsge.gerali_variant import PRIORS
-from models.shared.errors import ModelError
 from pipelines.cli import build_app
 from pipelines.replication import bdf_dsge, vermeulen
+from pipelines.replication.rows import run_on
 from reports.parts import Caveat, Paragraph
 from warehouse.home import Home
 from warehouse.store.saved import save
@@ -53,10 +53,9 @@ def test_the_demo_gives_all_four_calibrations_and_says_that_the_dynamics_are_fre
 
 
 def test_the_rule_sees_the_scenarios_own_credit_gap(demo_run):
-    mean = demo_run.value("buffer_models").economy.means["credit_gap"]
     gap = demo_run.value("macro_stress_scenario").adverse["credit_gap"]
     for path in demo_run.value("structural_buffer").paths.values():
-        assert (path["gap_without_rule"] + mean).to_numpy() == pytest.approx(gap.to_numpy(), abs=1e-5)
+        assert path["gap_without_rule"].to_numpy() == pytest.approx(gap.to_numpy(), abs=1e-5)
 
 
 def test_the_hybrid_buffer_equals_the_shortfall_that_it_leaves(demo_home):
@@ -71,9 +70,11 @@ def test_the_hybrid_buffer_equals_the_shortfall_that_it_leaves(demo_home):
     assert "The prescription settles at" in text_of(run.value("buffer_calibration_section"))
 
 
-def test_a_constant_requirement_fails_with_its_cause(demo_home):
-    with pytest.raises(ModelError, match="3D model has no stable solution"):
-        run_with(demo_home, BufferModelSettings(own_credit_slope=0, requirement_pct=8)).value("buffer_models")
+def test_a_bulletin_from_before_the_average_rates_uses_single_products(shared_data):
+    with run_on([shared_data / "bulletin/releases/qb_2016-12.parquet"]) as run:
+        economy = run.value("buffer_models").economy
+    assert "house_price_growth" not in economy.observed
+    assert economy.means["household_rate"] - economy.means["policy_rate"] == pytest.approx(3.5, abs=0.1)
 
 
 def test_an_estimate_is_stored_used_and_hidden_from_earlier_months(own_home, monkeypatch):

@@ -46,9 +46,9 @@ def test_the_3d_model_solves_and_its_goods_market_clears_unimposed(requirement):
 
 
 def test_a_constant_requirement_is_refused_as_unstable():
-    for slope in (0.0, 0.04):
+    for changes in ({"phi_own": 0.04}, *({"phi_own": 0.0, "requirement": pct / 100} for pct in range(8, 16))):
         with pytest.raises(NoStableSolution):
-            solve(THREE_D, {"phi_own": slope})
+            solve(THREE_D, changes)
     assert solve(THREE_D, {"phi_own": 0.05}).moments().at["credit", "sd"] > 0
 
 
