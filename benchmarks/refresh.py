@@ -14,7 +14,7 @@ from benchmarks.measure import benchmark, best_seconds
 _FLOOR = """
 import sys, tempfile
 import dagster as dg, duckdb, great_expectations, jinja2, matplotlib.figure, numba, numpy, pandas, pyarrow.parquet
-import scipy.stats, statsmodels.api, sympy, xlsxwriter
+import scipy.stats, statsmodels.api, xlsxwriter
 
 assets = [dg.asset(name=f"a{i}", deps=[f"a{i - 1}"] if i else [])(lambda: None) for i in range(int(sys.argv[1]))]
 with tempfile.TemporaryDirectory() as folder:

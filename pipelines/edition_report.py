@@ -9,15 +9,11 @@ from assets.framework.stage import Stage
 from assets.settings.base import Settings, section_types
 from pipelines.explain.last_quarter import last_quarter
 from pipelines.settings import toml_value
+from reports import wording
 from reports.edition import EditionReport, ResultTable
-from reports.parts import Headline
+from reports.order import reading_order
+from warehouse.months import month_number
 from warehouse.store.editions import Manifest
-
-_FIRST_PAGE_ORDER = (
-    "gfecra_balance", "gfecra_buffer", "distributable_surplus", "safe_distribution", "equity_buffer",
-    "years_to_depletion", "debt_to_gdp", "debt_median", "growth_at_risk", "inflation_at_risk", "fx_at_risk",
-    "net_iip", "ccyb_guide",
-)  # fmt: skip
 
 
 def edition_report(
@@ -26,7 +22,9 @@ def edition_report(
     """The report's content, and the rows for each public view."""
     outcomes = {name: run.outcome(name) for name in graph()}
     done = [node for node in graph().values() if isinstance(node, Stage) and outcomes[node.name].status == "done"]
-    headlines = sorted((h for outcome in outcomes.values() for h in outcome.headlines), key=_first_page_place)
+    headlines = sorted(
+        (h for outcome in outcomes.values() for h in outcome.headlines), key=lambda h: reading_order(h.name)
+    )
     headline_rows = pd.DataFrame([(h.name, h.value, h.unit) for h in headlines], columns=["name", "value", "unit"])
     tables = [ResultTable("Headlines", "headlines", "The headline figures.", headline_rows)]
     views = [("headlines", headline_rows)]
@@ -67,25 +65,33 @@ def edition_report(
     return report, views
 
 
-def _first_page_place(headline: Headline) -> int:
-    return (*_FIRST_PAGE_ORDER, headline.name).index(headline.name)
-
-
 def _warnings(checks: pd.DataFrame, ages: pd.DataFrame, manifest: Manifest) -> tuple[str, ...]:
     """Warnings on the inputs are summed up, as there can be hundreds; a model's are given whole."""
     failed = checks[~checks["passed"]]
     summaries = {
-        "freshness": f"{int(ages['stale'].sum())} of {len(ages)} inputs are older than they should be in "
-        f"{manifest['checked_in']}",
         "revisions": "Recent data were revised by a large amount",
-        "real_time": "Market series with no past releases hold today's values, not those known at the time",
+        "real_time": "Series with no past releases hold today's values, not those known at the time",
         "loose_ends": "Optional series have gaps, or figures do not add to their totals",
     }
-    warnings = []
-    for check, summary in summaries.items():
-        if blocks := [name.replace("_", " ") for name in failed.loc[failed["check"] == check, "asset"]]:
-            warnings.append(f"{summary} ({', '.join(blocks)}). The checks at the end name them.")
-    return (*warnings, *failed.loc[~failed["check"].isin(summaries), "message"])
+    on_inputs = [
+        f"{summary} ({', '.join(blocks).replace('_', ' ')}). The checks at the end name them."
+        for check, summary in summaries.items()
+        if (blocks := list(failed.loc[failed["check"] == check, "asset"]))
+    ]
+    on_models = failed.loc[~failed["check"].isin([*summaries, "freshness"]), "message"]
+    return (*_on_age(ages, manifest), *on_inputs, *on_models)
+
+
+def _on_age(ages: pd.DataFrame, manifest: Manifest) -> list[str]:
+    stale, month = ages[ages["stale"]], manifest["checked_in"]
+    if stale.empty:
+        return []
+    months_old = month_number(month) - month_number(manifest["release"])
+    sentence = f"In {wording.month(pd.Period(month))}, {len(stale)} of {len(ages)} inputs are overdue"
+    if len(stale) > len(ages) / 2:
+        sentence += f": the latest Bulletin held is {wording.count(months_old, 'month')} old"
+    oldest = stale.sort_values("age_months").iloc[-1]
+    return [f"{sentence}. The oldest ends in {oldest['last_period']}: {oldest['series']}."]
 
 
 def _assumptions(settings: Settings) -> pd.DataFrame:

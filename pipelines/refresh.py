@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from assets.framework.graph import graph, group_of, with_downstream, with_upstream
 from pipelines.edition import edition_name, report_path
 from pipelines.session import Refresh, open_refresh, record_last_run
+from reports.order import reading_order
 from warehouse.errors import InputError
 from warehouse.home import Home
 from warehouse.store import editions
@@ -27,7 +28,7 @@ class Refreshed:
     blocked: list[str] = field(default_factory=list)
     reasons: dict[str, str] = field(default_factory=dict)
     """Why each asset was skipped or failed."""
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[dict[str, str]] = field(default_factory=list)
     headlines: list[dict[str, str | float]] = field(default_factory=list)
 
 
@@ -106,11 +107,14 @@ def _summary(session: Refresh, names: list[str]) -> Refreshed:
             result.blocked.append(name)
         elif outcome.status == "done":
             (result.computed if name in run.computed else result.reused).append(name)
-            result.warnings += [f"{name}: {finding.message}" for finding in outcome.findings if not finding.passed]
+            result.warnings += [
+                {"asset": name, "check": f.check, "message": f.message} for f in outcome.findings if not f.passed
+            ]
             result.headlines += [
                 {"name": h.name, "value": h.value, "unit": h.unit, "sentence": h.sentence} for h in outcome.headlines
             ]
         else:
             (result.skipped if outcome.status == "skipped" else result.failed).append(name)
             result.reasons[name] = outcome.reason
+    result.headlines.sort(key=lambda headline: reading_order(str(headline["name"])))
     return result

@@ -3,6 +3,7 @@
 The releases are replayed as arrays on one grid of dates, in which NaN marks a period with no value.
 """
 
+from collections import deque
 from dataclasses import dataclass
 
 import numpy as np
@@ -22,8 +23,8 @@ class History:
     code: str
     release: str | None
     """The newest release that carried the series."""
-    previous: pd.Series
-    """The values before the newest release or correction; empty if there were none."""
+    earlier: tuple[pd.Series, ...]
+    """The values before the newest release or correction, and before each of the two before that."""
     own_span: tuple[pd.Timestamp, pd.Timestamp] | None
     """The periods of the newest whole release. Outside them the values are older, and identities need not hold."""
     corrected: pd.DatetimeIndex
@@ -49,7 +50,8 @@ def _code_history(spec: Series, code: str, changes: pd.DataFrame, releases: list
     values = changes["value"].to_numpy()
     rank_numbers, ranks = pd.factorize(changes["rank"])
     number_of_rank = {rank: number for number, rank in enumerate(ranks)}
-    published, current, previous = (np.full(len(dates), np.nan) for _ in range(3))
+    published, current = np.full((2, len(dates)), np.nan)
+    earlier: deque[np.ndarray] = deque(maxlen=3)
     last_revised = np.full(len(dates), -1)
     patched = np.zeros(len(dates), dtype=bool)
     own_span = None
@@ -62,7 +64,7 @@ def _code_history(spec: Series, code: str, changes: pd.DataFrame, releases: list
         held = ~np.isnan(snapshot)
         if not held.any():
             continue
-        previous = current
+        earlier.appendleft(current)
         if spec.frequency == "weekly" or _is_whole(spec, dates[held], int(np.sum(~np.isnan(current)))):
             own_span = dates[held][[0, -1]]
             current, patched = _extend(spec, snapshot, current, forwards=True), np.zeros_like(patched)
@@ -70,8 +72,9 @@ def _code_history(spec: Series, code: str, changes: pd.DataFrame, releases: list
             current, patched = np.where(held, snapshot, current), patched | held
     winning = changes["stamped"].to_numpy() & (rank_numbers > last_revised[positions])
     if winning.any():
-        previous, current = current, current.copy()
         for number in np.unique(rank_numbers[winning]):
+            earlier.appendleft(_usable(spec, current, dates))
+            current = current.copy()
             rows = winning & (rank_numbers == number)
             current[positions[rows]] = values[rows]
         patched[positions[winning]] = bool(releases)
@@ -81,7 +84,7 @@ def _code_history(spec: Series, code: str, changes: pd.DataFrame, releases: list
         values=_present(current, index),
         code=code,
         release=releases[-1] if releases else None,
-        previous=_present(previous, index),
+        earlier=tuple(_present(values, index) for values in earlier if not np.isnan(values).all()),
         own_span=None if own_span is None else (pd.Timestamp(own_span[0]), pd.Timestamp(own_span[1])),
         corrected=index[patched],
         from_today=bool(changes["from_today"].any()),

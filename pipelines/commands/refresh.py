@@ -30,8 +30,10 @@ def command(
 
 
 def show(result: "Refreshed", as_json: bool) -> None:
-    for warning in result.warnings:
-        say(f"Warning, {textwrap.shorten(warning, 240, placeholder=' …')}")
+    for check in dict.fromkeys(warning["check"] for warning in result.warnings):
+        first, *others = (warning for warning in result.warnings if warning["check"] == check)
+        also = f" Also in {', '.join(other['asset'] for other in others)}: see `zarisk status`." if others else ""
+        say(f"Warning, {first['asset']} ({check}): {textwrap.shorten(first['message'], 300, placeholder=' …')}{also}")
     for reason in dict.fromkeys(result.reasons[name] for name in result.skipped):
         say(f"Skipped {', '.join(name for name in result.skipped if result.reasons[name] == reason)}: {reason}")
     for name in result.failed:

@@ -12,6 +12,7 @@ from models.shared.errors import ModelError
 from models.shared.shapley import paired_orders, shapley
 from pipelines.explain.mixtures import Mixtures
 from pipelines.explain.sides import Side
+from reports.order import reading_order
 from reports.parts import Headline
 from warehouse import catalogue
 from warehouse.home import Home
@@ -56,7 +57,7 @@ def explain(
 ) -> Explanation:
     """Every headline that both sides have; with `only`, the others are compared but not split."""
     before, after = _headlines(old, say), _headlines(new, say)
-    shared = [name for name in after if name in before]
+    shared = sorted((name for name in after if name in before), key=reading_order)
     stages = {after[name][0] for name in shared if only is None or name in only}
     mixtures = Mixtures(old.run, new.run, stages, Results(home.results, keep=False))
     causes = sorted({cause for stage in stages for cause in mixtures.causes_reaching(stage)})
@@ -110,4 +111,5 @@ def _largest_revisions(old: Run, new: Run) -> tuple[Revision, ...]:
             thresholds = {series.codes[0]: series.large_revision for series in spec.series}
             # Balancing items swing by multiples of their size, so each series is judged by its own threshold.
             found += [(r.size_pct / thresholds[r.code], r) for r in revisions(old.value(name), new.value(name))]
-    return tuple(revision for _, revision in sorted(found, key=lambda pair: -pair[0])[:_REVISIONS_SHOWN])
+    largest = [revision for _, revision in sorted(found, key=lambda pair: -pair[0])[:_REVISIONS_SHOWN]]
+    return tuple(sorted(largest, key=lambda revision: -revision.size_pct))

@@ -66,5 +66,13 @@ def backtest_step(context: dg.OpExecutionContext) -> None:
         raise dg.Failure(" ".join(failed), allow_retries=False)
 
 
+@dg.op
+def estimate_step(context: dg.OpExecutionContext) -> None:
+    """Estimates the Gerali model on the data held. Later refreshes use the result."""
+    from pipelines.estimation import run_estimation
+
+    run_estimation(Home.locate(), say=_say(context))
+
+
 inbox_job, download_job = _job(ingest_inbox_step), _job(download_step)
-JOBS = [inbox_job, download_job, _job(backtest_step)]
+JOBS = [inbox_job, download_job, _job(backtest_step), _job(estimate_step)]

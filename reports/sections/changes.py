@@ -33,12 +33,23 @@ def changes_section(
     since: str, basis: str, movements: Sequence[Movement], revisions: pd.DataFrame, notes: Sequence[str]
 ) -> Section:
     split = [movement for movement in movements if movement.contributions and _is_visible(movement)]
-    parts: list[Part] = [Paragraph(f"Changes are measured from {basis}.")]
+    parts: list[Part] = [
+        Paragraph(
+            f"Changes are measured from {basis}. Each side has its own latest date, and a forecast its own horizon, "
+            "so new data also move the date that a headline refers to."
+        )
+    ]
     if split:
         parts.append(Bullets(tuple(_sentence(movement) for movement in split)))
     rows = [(m.label, m.unit, m.old, m.new, m.new - m.old) for m in movements]
     table = pd.DataFrame(rows, columns=["Headline", "Unit", since, "Now", "Change"]).set_index("Headline")
-    parts.append(Table(title="Every headline, then and now", frame=table, note="zarisk explain splits any of them."))
+    parts.append(
+        Table(
+            title="Every headline, then and now",
+            frame=table,
+            note="The command zarisk explain splits the change in each of these by cause.",
+        )
+    )
     parts += [_waterfall(since, movement) for movement in split]
     if len(revisions):
         parts.append(_revisions_table(revisions))
@@ -81,7 +92,7 @@ def _sentence(movement: Movement) -> str:
 def _waterfall(since: str, movement: Movement) -> WaterfallChart:
     steps = pd.Series(movement.contributions).rename(lambda cause: _cause(cause)[0].upper() + _cause(cause)[1:])
     shown = steps[steps.abs() >= 0.05].iloc[:_STEPS_SHOWN]
-    if len(shown) < len(steps):
+    if abs(steps.drop(shown.index).sum()) >= 0.05:
         shown["All other causes"] = steps.drop(shown.index).sum()
     errors = [error for error in movement.standard_errors.values() if not math.isnan(error)]
     sampled = f" Orders were sampled: standard errors are at most {wording.number(max(errors), 2)}." if errors else ""
@@ -106,5 +117,6 @@ def _revisions_table(revisions: pd.DataFrame) -> Table:
         units={"Size": "%"},
         source="SARB and other publishers",
         note="Each series' largest revision in five years, in its own unit (R billion for money). Size is the change "
-        "as a share of the series' average, after allowing for a new base.",
+        "as a share of the series' average, after allowing for a new base. Series that are always heavily revised "
+        "are listed only when they stand out.",
     )

@@ -82,6 +82,16 @@ def test_rand_for_cents_is_stopped(empty_home):
     assert "KBP5339M" in failed["ranges"].message and "2019-12" in failed["ranges"].message
 
 
+@pytest.mark.parametrize("wrong_by", [0.01, 10])
+def test_the_good_release_after_one_in_the_wrong_unit_passes(empty_home, wrong_by):
+    spec = part_of("national_accounts", "real_gdp_rbn")
+    store(empty_home, observations("KBP6006D", GDP), "2020-03")
+    store(empty_home, observations("KBP6006D", GDP * wrong_by), "2020-04")
+    assert build(empty_home, spec)[1]["unit_jumps"].blocks
+    store(empty_home, observations("KBP6006D", GDP), "2020-05")
+    assert not build(empty_home, spec)[1]
+
+
 def test_a_quarter_that_a_new_release_drops_is_not_filled_from_the_old_one(empty_home):
     store(empty_home, observations("KBP6006L", GDP), "2020-03")
     store(empty_home, observations("KBP6006L", GDP.drop(pd.Period("2015Q2"))), "2020-06")

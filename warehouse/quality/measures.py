@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 import pandas as pd
@@ -134,19 +135,16 @@ def _series_measures(spec: Series, values: pd.Series, label: str) -> Iterator[Me
 def _revision_measures(spec: Series, history: History, label: str) -> Iterator[Measure]:
     if spec.frequency == "weekly":
         return
-    shared = history.values.index.intersection(history.previous.index)
-    if shared.empty:
+    # A release in the wrong unit must not also stop the good one that follows it, so earlier ones get a say.
+    compared = (pair for values in history.earlier if (pair := _recent_overlap(spec, history, values)))
+    last = next(compared, None)
+    if last is None:
         return
-    shared = shared[(shared > shared[-1] - pd.DateOffset(years=_RECENT_YEARS)) | shared.isin(history.corrected)]
-    now, before = by_period(spec, history.values[shared]), by_period(spec, history.previous[shared])
+    now, before = next((pair for pair in chain([last], compared) if not _is_new_unit(*pair)), last)
     size_now, size_before = now.abs().mean(), before.abs().mean()
-    if not size_before or not size_now:
-        return
     ratio = size_now / size_before
-    # Small, noisy balances can be revised many times over; a change of unit moves every period alike.
-    uniform = np.allclose(now, before * ratio, rtol=0.25, atol=0.01 * size_now)
     sentence = f"{label} is {ratio:.3g} times its earlier values, up to {period_label(now.index[-1])}: a new unit?"
-    yield _flag("unit_jumps", uniform and not 1 / _UNIT_CHANGE_RATIO < ratio < _UNIT_CHANGE_RATIO, sentence)
+    yield _flag("unit_jumps", _is_new_unit(now, before), sentence)
     # An index on a new base has not been revised.
     rebased = before * ratio if spec.kind == "index" else before
     shares = ((now - rebased).abs() / (size_now if spec.kind == "index" else size_before)).to_numpy()
@@ -156,6 +154,24 @@ def _revision_measures(spec: Series, history: History, label: str) -> Iterator[M
         lambda _: f"{label} for {period_label(now.index[worst])} was revised from {before.iloc[worst]:,.6g} to "
         f"{now.iloc[worst]:,.6g} ({spec.unit}).",
     )  # fmt: skip
+
+
+def _recent_overlap(spec: Series, history: History, earlier: pd.Series) -> tuple[pd.Series, pd.Series] | None:
+    """Present and earlier values of recent or corrected periods; None if the earlier ones are no yardstick."""
+    shared = history.values.index.intersection(earlier.index)
+    if shared.empty or not (earlier * spec.scale).between(*spec.plausible).all():
+        return None
+    shared = shared[(shared > shared[-1] - pd.DateOffset(years=_RECENT_YEARS)) | shared.isin(history.corrected)]
+    now, before = by_period(spec, history.values[shared]), by_period(spec, earlier[shared])
+    return (now, before) if now.any() and before.any() else None
+
+
+def _is_new_unit(now: pd.Series, before: pd.Series) -> bool:
+    """Small, noisy balances can be revised many times over; a change of unit moves every period alike."""
+    size = now.abs().mean()
+    ratio = size / before.abs().mean()
+    is_large = not 1 / _UNIT_CHANGE_RATIO < ratio < _UNIT_CHANGE_RATIO
+    return is_large and np.allclose(now, before * ratio, rtol=0.25, atol=0.01 * size)
 
 
 def _family_range(family: Family, rows: pd.DataFrame) -> Measure:
