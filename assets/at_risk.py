@@ -17,6 +17,7 @@ from models.at_risk.tails import tails_through_time
 from models.shared.track_record import TrackRecord
 from reports.parts import FAN_PERCENTILES, Section
 from reports.sections import at_risk as pages
+from reports.wording import per_cent, quarter
 
 _GROUP = "at_risk"
 _CHANGE = "per cent, year on year"
@@ -58,8 +59,9 @@ def is_within_experience(forecast: AtRisk) -> Iterator[str]:
         past, medians = forecast.history[variable], forecast.fan(variable, [50])[50]
         for period, median in medians[~medians.between(past.min(), past.max())].head(1).items():
             yield (
-                f"The {forecast.method} method's median of {variable} for {period}, {median:.1f}%, lies outside the "
-                f"sample's range of {past.min():.1f}% to {past.max():.1f}%, so its tails are an extrapolation."
+                f"The {forecast.method} method's median of {variable} for {quarter(period)}, {per_cent(median)}, lies "
+                f"outside the sample's range of {per_cent(past.min())} to {per_cent(past.max())}, so its tails are an "
+                "extrapolation."
             )
 
 

@@ -23,7 +23,7 @@ def quantiles_at(grid_quantiles: np.ndarray, percentiles: ArrayLike) -> np.ndarr
 
     wanted = np.asarray(percentiles, dtype=float)
     if not ((wanted >= GRID_PERCENTILES[0]) & (wanted <= GRID_PERCENTILES[-1])).all():
-        raise ModelError(f"A percentile must lie between 0.01 and 99.99, not {percentiles}.")
+        raise ModelError(f"A percentile must lie between 0.01 and 99.99, not {wanted}.")
     return np.interp(ndtri(wanted / 100), normal_scores(), grid_quantiles)
 
 

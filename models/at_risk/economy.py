@@ -88,7 +88,7 @@ _REGRESSORS: dict[str, tuple[str, Callable[[np.ndarray], np.ndarray]]] = {
     "Financial account": ("financial_account_pct_gdp", _difference),
 }
 _RATES = ("Policy rate", "Overdraft rate", "Interbank rate", "Three-month deposit rate")
-THEMES = {
+THEMES: dict[str, dict[str, tuple[str, ...]]] = {
     "growth": {
         "Domestic macro": (
             "Real GDP growth",

@@ -79,7 +79,7 @@ def theme_regression(sample: ThemedSample, horizon_quarters: int) -> ThemeRegres
     usable = (ages <= MAX_CARRY_QUARTERS) & (present[: len(outcomes)].sum(axis=0) >= MIN_OBSERVATIONS) & varies
 
     members: dict[str, list[int]] = {}
-    for column in np.flatnonzero(usable):
+    for column in np.flatnonzero(usable).tolist():
         members.setdefault(sample.labels[column][0], []).append(column)
     if not members:
         raise InsufficientData(f"No regressor of {sample.name} is both long and recent enough.")

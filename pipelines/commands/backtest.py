@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 
 def command(
-    name: Annotated[str | None, typer.Argument(help="at_risk or debt. Default: all.")] = None,
+    name: Annotated[str | None, typer.Argument(help="at_risk, debt or position. Default: all.")] = None,
     overrides: SetOption = None,
     home: HomeOption = None,
     as_json: JsonOption = False,

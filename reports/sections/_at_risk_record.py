@@ -9,10 +9,21 @@ from reports import wording
 from reports.parts import BarChart, Caveat, Paragraph, Part, Reference, SmallMultiples, Table
 
 NAMES = {"growth": "Growth", "inflation": "Inflation", "fx": "Rand per dollar"}
+METHOD_LABELS = {
+    "paper": "IMF method",
+    "pooled": "Pooled",
+    "quantile": "Quantile regression",
+    "unconditional": "Unconditional",
+    "autoregressive": "Autoregressive",
+}
 SOURCE = "SARB; zarisk"
 
 _FEW_RELEASES = 20
 _SIGNIFICANCE = 0.05
+
+
+def the_method(method: str) -> str:
+    return f"the {'IMF' if method == 'paper' else method} method"
 
 
 def track_record_parts(record: TrackRecord | None, driver: str, horizons: Sequence[int]) -> list[Part]:
@@ -39,9 +50,10 @@ def track_record_sentence(record: TrackRecord, driver: str, horizons: Sequence[i
     other = "paper" if driver == "pooled" else "pooled"
     return (
         f"In forecasts made from {wording.count(scored.release.nunique(), 'past release')}, "
-        f"{ahead} ahead, the {driver} method's 90% bands "
-        f"held {wording.per_cent(summary.coverage_90[driver], 0)} of outcomes and the {other} method's "
-        f"{wording.per_cent(summary.coverage_90[other], 0)}, and pooled had {_against_paper(summary)} than paper."
+        f"{ahead} ahead, {the_method(driver)}'s 90% bands "
+        f"held {wording.per_cent(summary.coverage_90[driver], 0)} of outcomes and {the_method(other)}'s "
+        f"{wording.per_cent(summary.coverage_90[other], 0)}, and the pooled method had "
+        f"{_against_paper(summary)} than the IMF's."
     )
 
 
@@ -51,7 +63,7 @@ def pit_histograms(record: TrackRecord, horizons: Sequence[int]) -> SmallMultipl
     shares = (100 * counts / counts.sum()).set_axis([str(tenth) for tenth in range(1, len(counts) + 1)])
     panels = tuple(
         BarChart(
-            title=method,
+            title=METHOD_LABELS[method],
             bars=shares[method].to_frame("Outcomes"),
             references=(Reference(100 / len(shares)),),
             x_label="Tenth of the forecast",
@@ -71,7 +83,7 @@ def pit_histograms(record: TrackRecord, horizons: Sequence[int]) -> SmallMultipl
 
 def _against_paper(summary: pd.DataFrame) -> str:
     change = summary.mean_vs_paper["pooled"]
-    return f"{wording.per_cent(abs(change), 0)} {'less' if change < 0 else 'more'} loss"
+    return f"{wording.per_cent(abs(change), 0)} {'less' if change < 0 else 'more'} error"
 
 
 def _pooled_caveat(record: TrackRecord, horizons: Sequence[int]) -> Caveat:
@@ -81,7 +93,7 @@ def _pooled_caveat(record: TrackRecord, horizons: Sequence[int]) -> Caveat:
         if (record.scores.horizon == horizon).any()
     )
     text = (
-        f"Against paper, pooled had {wording.listing(by_horizon)}. One quarter ahead, it uses published figures that "
+        f"The pooled method had {wording.listing(by_horizon)}. One quarter ahead, it uses published figures that "
         "already fix much of the outcome."
     )
     summary = record.summary(horizons)
@@ -99,8 +111,11 @@ def _breaches_table(record: TrackRecord, driver: str) -> Table:
     cells = (counts["sum"].astype(str) + " of " + counts["size"].astype(str)).unstack(fill_value="")
     titles = {"growth": "Growth below 5th", "inflation": "Inflation above 95th", "fx": "Rand per dollar below 5th"}
     return Table(
-        title=f"How often the {driver} method's 5% tails were breached",
-        frame=cells.reindex(columns=list(titles)).rename(columns=titles).rename_axis("Quarters ahead").rename(str),
+        title=f"How often {the_method(driver)}'s 5% tails were breached",
+        frame=cells.reindex(columns=list(titles))
+        .rename(index=str, columns=titles)
+        .rename_axis("Quarters ahead")
+        .rename_axis(columns=None),
         source=SOURCE,
         note="One in twenty is right. Forecasts overlap, so one event such as the pandemic breaches several.",
     )
@@ -111,7 +126,7 @@ def _scores_table(record: TrackRecord, horizons: Sequence[int]) -> Table:
     losses = scores.pivot_table(index=["variable", "horizon"], columns="method", values="pinball", sort=False)
     tests = record.comparisons.query("sample == @ALL_ORIGINS and method == 'pooled' and benchmark == 'paper'")
     p_values = tests.set_index(["variable", "horizon"]).p_value.reindex(losses.index)
-    losses["pooled against paper"] = [
+    losses["Pooled against IMF"] = [
         "too few to test" if pd.isna(p) else "more than noise" if p < _SIGNIFICANCE else "could be noise"
         for p in p_values
     ]
@@ -120,12 +135,12 @@ def _scores_table(record: TrackRecord, horizons: Sequence[int]) -> Table:
         name="Forecast",
     )
     return Table(
-        title="Pinball loss in the backtest: lower is better",
-        frame=losses.rename_axis(columns=None),
+        title="Forecast error in the backtest: lower is better",
+        frame=losses.rename(columns=METHOD_LABELS).rename_axis(columns=None),
         unit="Percentage points",
         digits=2,
         source=SOURCE,
-        note="Pinball loss is the average miss of the forecast's percentiles. Each forecast uses the Bulletin of its "
+        note="Error is pinball loss, the average miss of the percentiles. Each forecast uses the Bulletin of its "
         "day; share prices and foreign GDP have no past releases, so theirs are today's figures cut off at the time. "
         "The last column is a Diebold–Mariano test at 5%.",
     )

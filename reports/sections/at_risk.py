@@ -12,7 +12,6 @@ from reports import wording
 from reports.parts import (
     FAN_PERCENTILES,
     BarChart,
-    Bullets,
     Caveat,
     FanChart,
     Headline,
@@ -24,7 +23,7 @@ from reports.parts import (
     Subheading,
     Table,
 )
-from reports.sections._at_risk_record import NAMES, SOURCE, track_record_parts
+from reports.sections._at_risk_record import METHOD_LABELS, NAMES, SOURCE, the_method, track_record_parts
 
 _UNIT = "Per cent, year on year"
 _LABELS = {"growth": "Growth-at-Risk", "inflation": "Inflation-at-Risk", "fx": "FX-at-Risk"}
@@ -61,12 +60,12 @@ def section(
     """`forecast` drives the stress test; `methods` holds every method's forecast, to set beside it."""
     percentiles, horizon_quarters = forecast.tail_percentiles, forecast.tail_horizon_quarters
     parts = (
+        Paragraph(" ".join(headline.sentence for headline in headlines(forecast))),
         Paragraph(
-            f"These tails come from the {forecast.method} method, which drives the stress test, on quarterly data to "
-            f"{wording.quarter(forecast.origin)}. For the Reserve Bank the risky tail of the exchange rate is a "
-            "stronger rand, which cuts the value of its reserves."
+            f"These tails come from {the_method(forecast.method)}, on quarterly data to "
+            f"{wording.quarter(forecast.origin)}, and drive the stress test. For the Reserve Bank the risky tail of "
+            "the exchange rate is a stronger rand, which cuts the value of its reserves."
         ),
-        Bullets(tuple(headline.sentence for headline in headlines(forecast))),
         fans(forecast),
         Subheading("The methods side by side"),
         _tails_table(methods, forecast.method, percentiles, horizon_quarters),
@@ -79,7 +78,7 @@ def section(
             "A hundred quarters hold only about five outcomes beyond a 5% tail, so each tail is itself uncertain. No "
             "method here knows of a change in the inflation target: at long horizons all lean on past averages."
         ),
-        Subheading("What lies behind the paper method's tails"),
+        Subheading("What lies behind the IMF method's tails"),
         contributions(attribution),
         _loadings(attribution),
         *_missing_regressors(attribution),
@@ -93,14 +92,16 @@ def fans(forecast: AtRisk) -> SmallMultiples:
             title=name,
             history=forecast.history[variable].tail(_HISTORY_QUARTERS),
             percentiles=forecast.fan(variable, FAN_PERCENTILES),
+            y_range=_legible_range(forecast, variable),
         )
         for variable, name in NAMES.items()
     )
     return SmallMultiples(
-        title=f"The range of outcomes over five years, by the {forecast.method} method",
+        title=f"The range of outcomes over five years, by {the_method(forecast.method)}",
         unit=_UNIT,
         source=SOURCE,
-        note="Each horizon is estimated on its own, so an edge of a fan is not a path.",
+        note="Each horizon is estimated on its own, so an edge of a fan is not a path. Outturns far "
+        "beyond a fan, as in a lockdown, run off the scale.",
         panels=panels,
         columns=3,
     )
@@ -113,7 +114,7 @@ def densities(methods: Mapping[str, AtRisk], horizon_quarters: int) -> SmallMult
         low = min(forecast.quantile(variable, 0.5, horizon_quarters) for forecast in drawn)
         high = max(forecast.quantile(variable, 99.5, horizon_quarters) for forecast in drawn)
         outcomes = np.linspace(low, high, 160)
-        curves = {forecast.method: forecast.density(variable, horizon_quarters) for forecast in drawn}
+        curves = {METHOD_LABELS[forecast.method]: forecast.density(variable, horizon_quarters) for forecast in drawn}
         lines = {key: 100 * np.interp(outcomes, line.index, line, left=0, right=0) for key, line in curves.items()}
         # The pooled method takes in the sample's own quantiles, whose steps would show as noise.
         smooth = pd.DataFrame(lines, outcomes).rolling(7, center=True).mean().dropna()
@@ -153,7 +154,7 @@ def tails_against_outcomes(tails: pd.DataFrame) -> SmallMultiples:
         panels.append(
             LineChart(
                 title=f"{NAMES[variable]}, {wording.ordinal(percentile)} percentile",
-                lines=rows.pivot(index="period", columns="method", values="tail_pct"),
+                lines=rows.pivot(index="period", columns="method", values="tail_pct").rename(columns=METHOD_LABELS),
                 markers=rows.groupby("period").outcome_pct.first().to_frame("Outcome"),
             )
         )
@@ -167,6 +168,13 @@ def tails_against_outcomes(tails: pd.DataFrame) -> SmallMultiples:
     )
 
 
+def _legible_range(forecast: AtRisk, variable: str) -> tuple[float | None, float | None]:
+    fan, history = forecast.fan(variable, (5, 95)), forecast.history[variable].tail(_HISTORY_QUARTERS)
+    low, high = float(fan[5].min()), float(fan[95].max())
+    margin = (high - low) / 4
+    return (low - margin, high + margin) if history.max() - history.min() > 2 * (high - low) else (None, None)
+
+
 def _tails_table(methods: Mapping[str, AtRisk], driver: str, percentiles: Mapping[str, float], horizon: int) -> Table:
     columns = {}
     for variable, percentile in percentiles.items():
@@ -175,12 +183,12 @@ def _tails_table(methods: Mapping[str, AtRisk], driver: str, percentiles: Mappin
             columns[f"{NAMES[variable]}, {label}"] = values
     return Table(
         title=f"Tails and medians for {wording.quarter(methods[driver].origin + horizon)}",
-        frame=pd.DataFrame(columns).rename_axis("Method"),
+        frame=pd.DataFrame(columns).rename(METHOD_LABELS).rename_axis("Method"),
         unit=_UNIT,
-        bold_rows=(driver,),
+        bold_rows=(METHOD_LABELS[driver],),
         source=SOURCE,
-        note="paper: the IMF report's method. quantile: quantile regressions. pooled: an average that also uses the "
-        "latest months and changing volatility. The last two are simple benchmarks. Bold drives the stress test.",
+        note="The method in bold drives the stress test. Pooled is an average of models that also uses the latest "
+        "months and changing volatility. The last two are simple benchmarks.",
     )
 
 
@@ -188,8 +196,10 @@ def _tails_by_horizon(methods: Mapping[str, AtRisk], percentiles: Mapping[str, f
     panels = tuple(
         LineChart(
             title=f"{NAMES[variable]}, {wording.ordinal(percentile)} percentile",
-            lines=pd.DataFrame({name: methods[name].fan(variable, [percentile])[percentile] for name in _DRAWN}),
-            references=(Reference(methods["unconditional"].quantile(variable, percentile, 1), "unconditional"),),
+            lines=pd.DataFrame(
+                {METHOD_LABELS[name]: methods[name].fan(variable, [percentile])[percentile] for name in _DRAWN}
+            ),
+            references=(Reference(methods["unconditional"].quantile(variable, percentile, 1), "Unconditional"),),
         )
         for variable, percentile in percentiles.items()
     )
