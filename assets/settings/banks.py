@@ -230,8 +230,8 @@ class ContagionSettings(Section):
 
     section: ClassVar[str] = "contagion"
 
-    draws: int = Field(default=4000, ge=100, le=1_000_000, description="Random price paths.")
-    rounds: int = Field(default=10, ge=1, le=250, description="Rounds with a new price move.")
+    draws: int = Field(default=4000, ge=100, le=100_000, description="Random price paths.")
+    rounds: int = Field(default=10, ge=1, le=60, description="Rounds with a new price move.")
     days_per_round: int = Field(default=2, ge=1, le=250, description="Trading days in a round.")
     loan_volatility_pct: Share = Field(default=2, description="Yearly volatility of the value of loans.")
     bond_volatility_pct: Share = Field(default=8, description="Yearly volatility of bond prices.")

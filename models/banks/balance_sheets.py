@@ -140,7 +140,7 @@ def assemble_banks(reported: pd.DataFrame, supplied: pd.DataFrame, stand_ins: St
         raise InsufficientData("no bank's balance sheet is held")
     own, returns = (frame.reindex(index=names, columns=ITEMS).astype(float) for frame in (supplied, reported))
     for shares in (LOAN_SHARES, DEPOSIT_SHARES):
-        own.loc[own[shares].notna().any(axis=1), shares] = own[shares].fillna(0.0)
+        own[shares] = own[shares].fillna(0.0).where(own[shares].notna().any(axis=1), axis=0)
 
     # Returns do not tell small firms from large ones, so their corporate loans hold both.
     firms = returns["loans_corporate"]

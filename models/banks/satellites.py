@@ -158,7 +158,7 @@ def fit_satellites(
     candidates: Mapping[str, Sequence[Target]], scenario: MacroScenario, design: SatelliteDesign
 ) -> Satellites:
     """A model for each name, on the first of its candidate series that is long enough."""
-    names = tuple(name for name in design.drivers if name in scenario.history)
+    names = tuple(name for name in dict.fromkeys(design.drivers) if name in scenario.history)
     if not names:
         raise ModelError(f"none of the satellites' drivers ({', '.join(design.drivers)}) is in the scenario")
     drivers = four_quarter_sums(scenario.history[list(names)])

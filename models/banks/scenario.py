@@ -118,7 +118,7 @@ def forecast_conditions(forecast_pct: pd.DataFrame, periods: pd.PeriodIndex, ann
 def usable_data(data: pd.DataFrame) -> pd.DataFrame:
     """The quarters that hold every core variable, and the other variables that cover nearly all of them."""
     if missing := [name for name in CORE_VARIABLES if name not in data or data[name].dropna().empty]:
-        raise InsufficientData(f"the scenario's VAR needs {', '.join(missing)}")
+        raise InsufficientData(f"the scenario's sample holds no data for {', '.join(missing)}")
     core = data[list(CORE_VARIABLES)].dropna()
     if core.empty:
         raise InsufficientData(f"no quarter holds all of {', '.join(CORE_VARIABLES)}")

@@ -8,7 +8,13 @@ import pytest
 from assets import bank_scenario, bank_stress, credit_cycle
 from assets.framework.graph import with_upstream
 from assets.framework.run import Run
-from assets.settings.banks import BankDataSettings, BankSatelliteSettings, ContagionSettings, CreditGapSettings
+from assets.settings.banks import (
+    BankDataSettings,
+    BankSatelliteSettings,
+    BankStressSettings,
+    ContagionSettings,
+    CreditGapSettings,
+)
 from assets.settings.base import Settings
 from assets.settings.common import RandomSettings
 from models.shared.errors import ModelError
@@ -79,6 +85,19 @@ def test_own_figures_match_a_bank_in_any_case_and_old_ones_warn(demo_run):
     system = bank_stress.bank_balance_sheets(block, BankDataSettings())
     assert system.banks.sheets.loc["CYCAD", "capital"] == 33
     assert "CYCAD run from January 2022" in problems(bank_stress.figures_are_of_one_date, system)
+
+
+def test_a_spreadsheet_alone_is_enough(demo_run):
+    figures = {"total_assets": 100.0, "capital": 9.0, "deposits": 80.0, "loans_mortgage": 70.0}
+    block = demo_run.value("bank_returns")
+    block.families["returns"] = block.family("returns")[:0]
+    own = {f"{bank}.{item}": value for bank in ("St. Fig", "Oak") for item, value in figures.items()}
+    system = bank_stress.bank_balance_sheets(with_rows(block, "own_figures", own), BankDataSettings())
+    models = demo_run.value("bank_satellites"), demo_run.value("macro_stress_scenario")
+    test = bank_stress.bank_stress_test(system, *models, BankStressSettings())
+    assert test.adverse.capital_rbn.iloc[0].to_dict() == {"Oak": 9, "St. Fig": 9}
+    contagion = bank_stress.bank_contagion(test, system, ContagionSettings(draws=100), RandomSettings())
+    assert contagion.claims_rbn.to_numpy().sum() == 0
 
 
 def test_an_exposure_to_an_unknown_bank_is_refused(demo_run):
