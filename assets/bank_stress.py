@@ -115,6 +115,7 @@ def stress_is_informative(test: BankStressTest) -> Iterator[str]:
 
 def _capital(test: BankStressTest) -> pd.DataFrame:
     paths = {"baseline": test.baseline, "adverse": test.adverse, "adverse_as_in_paper": test.adverse_as_in_paper}
+    paths["adverse_peak_defaults"] = test.peak_defaults
     columns = ("capital_rbn", "risk_weighted_assets_rbn", "ratio_pct")
     stacked = {
         key: pd.DataFrame({name: getattr(path, name).stack() for name in columns}) for key, path in paths.items()

@@ -70,6 +70,11 @@ class Satellite:
         """The latest spread, or the default rate of the last four quarters, since a single quarter's is noisy."""
         return float(self.in_pct(self.history.to_numpy()[-4 if self.is_default_rate else -1 :].mean()))
 
+    @property
+    def peak_pct(self) -> float:
+        """The highest average over four quarters on record."""
+        return float(np.convolve(self.in_pct(self.history.to_numpy()), np.full(4, 0.25), "valid").max())
+
     def in_pct(self, values: np.ndarray) -> np.ndarray:
         return np.minimum(np.exp(values), 99.0) if self.is_default_rate else values
 

@@ -70,6 +70,7 @@ class BankStressTest:
     baseline: CapitalPath
     adverse: CapitalPath
     adverse_as_in_paper: CapitalPath
+    peak_defaults: CapitalPath
     long_run: CapitalPath
     threshold_pct: float
     banks: Banks
@@ -166,14 +167,21 @@ def _accumulate(opening: np.ndarray, surprise: np.ndarray, growth: float, assump
 def project_capital(
     banks: Banks, satellites: Satellites, scenario: MacroScenario, path: str, assumptions: StressAssumptions
 ) -> CapitalPath:
-    """Capital along the scenario's `baseline` or `adverse` path, or with the economy at its `long_run` values."""
+    """Capital along the scenario's `baseline` or `adverse` path, or with the economy at its `long_run` values.
+
+    `peak_defaults` is the adverse path with every default rate at least at its past peak from the shock onwards.
+    """
     sheets = dict(zip(banks.sheets.columns, banks.sheets.to_numpy().T[:, :, None], strict=True))
     scale, steady = _default_scale(banks, sheets, satellites), scenario.var.long_run
     periods = pd.period_range(scenario.origin, scenario.baseline.index[-1])
 
-    def along(macro: pd.DataFrame) -> Markets:
-        from_origin = pd.concat([scenario.history.iloc[-1:], macro])
-        return _markets(from_origin, satellites.project(scenario.history, macro), scale)
+    onset, is_adverse = scenario.design.baseline_quarters + 1, path in ("adverse", "peak_defaults")
+
+    def along(macro: pd.DataFrame, at_peak: bool = False) -> Markets:
+        targets = satellites.project(scenario.history, macro)
+        for name in by_class("default_rate") if at_peak else ():
+            targets[name][onset:] = np.maximum(targets[name][onset:], satellites.models[name].peak_pct)
+        return _markets(pd.concat([scenario.history.iloc[-1:], macro]), targets, scale)
 
     long_run = _markets(
         pd.DataFrame(np.tile(steady, (len(periods), 1)), columns=steady.index),
@@ -181,8 +189,8 @@ def project_capital(
         scale,
     )
     expected = long_run if path == "long_run" else along(scenario.baseline)
-    markets, onset = along(scenario.adverse) if path == "adverse" else expected, scenario.design.baseline_quarters + 1
-    if path == "adverse" and "share_prices" not in steady and scenario.design.share_price_fall_pct > 0:
+    markets = along(scenario.adverse, path == "peak_defaults") if is_adverse else expected
+    if is_adverse and "share_prices" not in steady and scenario.design.share_price_fall_pct > 0:
         markets.share_return[onset] = np.log1p(-scenario.design.share_price_fall_pct / 100)
 
     usual = income_by_source(sheets, long_run, long_run, long_run, onset, assumptions)
@@ -201,11 +209,12 @@ def project_capital(
 def stress_test(
     banks: Banks, satellites: Satellites, scenario: MacroScenario, assumptions: StressAssumptions, threshold_pct: float
 ) -> BankStressTest:
-    """The baseline and adverse projections, the adverse one under the paper's assumptions, and the long-run check."""
-    baseline, adverse, long_run = (
-        project_capital(banks, satellites, scenario, path, assumptions) for path in ("baseline", "adverse", "long_run")
+    """The baseline and adverse projections, two variants of the adverse one, and the long-run check."""
+    baseline, adverse, at_peak, long_run = (
+        project_capital(banks, satellites, scenario, path, assumptions)
+        for path in ("baseline", "adverse", "peak_defaults", "long_run")
     )
     as_in_paper = project_capital(banks, satellites, scenario, "adverse", assumptions.as_in_paper())
     return BankStressTest(
-        baseline, adverse, as_in_paper, long_run, threshold_pct, banks, satellites, scenario, assumptions
+        baseline, adverse, as_in_paper, at_peak, long_run, threshold_pct, banks, satellites, scenario, assumptions
     )

@@ -20,7 +20,11 @@ _CHANNELS = {
 
 
 def _labelled(result: Contagion) -> pd.DataFrame:
+    """Without the channels that never lose anything."""
     rows = result.distribution
+    rows = rows[
+        (rows.groupby("channel")["mean_rbn"].transform("max") > 0) | rows["channel"].isin(["total", "solvency"])
+    ]
     cases = [f"{_MODELS[model]}, {_TRIGGERS[trigger]}" for model, trigger in zip(rows.model, rows.trigger, strict=True)]
     return rows.assign(Case=cases, Channel=rows["channel"].map(_CHANNELS))
 
@@ -69,6 +73,7 @@ def contagion_parts(result: Contagion) -> list[Part]:
             title="Losses from contagion when one bank fails",
             frame=failures.set_index(["Model", "Channel"])[list(columns)].rename(columns=columns),
             unit="R billion",
+            bold_rows=("Total",),
             note=f"Percentiles of {result.design.draws:,} draws; those of the channels do not add to the total's. "
             "Losses include those of failed banks, which fall on their creditors.",
         ),

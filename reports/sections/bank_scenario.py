@@ -85,7 +85,7 @@ def inclusion_chart(satellites: Satellites) -> BarChart:
 
 
 def _satellite_table(satellites: Satellites, scenario: MacroScenario) -> Table:
-    adverse = satellites.project(scenario.history, scenario.adverse)
+    baseline, adverse = (satellites.project(scenario.history, path) for path in (scenario.baseline, scenario.adverse))
     rows = {}
     for name, model in satellites.models.items():
         likely = model.driver_inclusion_pct.sort_values(ascending=False, kind="stable").loc[lambda chance: chance >= 50]
@@ -94,13 +94,14 @@ def _satellite_table(satellites: Satellites, scenario: MacroScenario) -> Table:
             "Last observed": wording.quarter(model.last_observed),
             "Likely drivers": ", ".join(f"{_label(driver)} {p:.0f}%" for driver, p in likely.items()) or "None",
             "Now": adverse[name][0],
-            "Adverse, at the end": adverse[name][-1],
-            "Past peak": model.in_pct(model.history.to_numpy()).max(),
+            "Baseline": baseline[name][-1],
+            "Adverse": adverse[name][-1],
+            "Past peak": model.peak_pct,
         }
     return Table(
-        title="Default rates and spreads over the policy rate",
+        title=f"Default rates and spreads over the policy rate, now and in {wording.quarter(scenario.adverse.index[-1])}",
         frame=pd.DataFrame.from_dict(rows, orient="index").rename_axis("Satellite model"),
-        units=dict.fromkeys(["Now", "Adverse, at the end", "Past peak"], "%"),
+        units=dict.fromkeys(["Now", "Baseline", "Adverse", "Past peak"], "%"),
         note="Drivers are shown with their inclusion probability at any lag. A stand-in gives only the shape "
         "of the cycle: its level is an assumption. A series that ends early is carried to the present by its model.",
         source="SARB; National Credit Regulator; zarisk",
@@ -110,14 +111,13 @@ def _satellite_table(satellites: Satellites, scenario: MacroScenario) -> Table:
 def _mildness(satellites: Satellites, scenario: MacroScenario) -> list[Caveat]:
     adverse = satellites.project(scenario.history, scenario.adverse)
     rates = {name: model for name, model in satellites.models.items() if model.is_default_rate}
-    if any(adverse[name].max() >= model.in_pct(model.history.to_numpy()).max() for name, model in rates.items()):
+    if any(adverse[name].max() >= model.peak_pct for name, model in rates.items()):
         return []
-    return [
-        Caveat(
-            "No default rate reaches its past peak before the test ends. Defaults follow the economy with a lag, so "
-            "credit losses would go on rising afterwards: lengthen bank_scenario.adverse_quarters to see them."
-        )
-    ]
+    text = "No default rate reaches its past peak before the test ends"
+    if lower := [_satellite_label(name).partition(": ")[2] for name in rates if adverse[name][-1] < adverse[name][0]]:
+        text += f", and some ({wording.listing(lower)}) end below today's"
+    reason = "The fitted models respond weakly and with a lag, so they probably understate credit losses."
+    return [Caveat(f"{text}. {reason}", warning=bool(lower))]
 
 
 def scenario_parts(scenario: MacroScenario, satellites: Satellites | None) -> list[Part]:

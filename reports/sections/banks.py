@@ -52,6 +52,7 @@ _INPUTS = {
 
 def capital_chart(test: BankStressTest) -> LineChart:
     paths = {"Baseline": test.baseline, "Adverse": test.adverse, "Adverse, the paper's rules": test.adverse_as_in_paper}
+    paths["Adverse, peak defaults"] = test.peak_defaults
     return LineChart(
         title="The banks' combined capital ratio",
         unit="Per cent of risk-weighted assets",
@@ -87,6 +88,7 @@ def _causes_chart(test: BankStressTest) -> WaterfallChart:
 
 def _bank_table(test: BankStressTest, system: BankSystem) -> Table:
     paths = {"Baseline": test.baseline, "Adverse": test.adverse, "The paper's rules": test.adverse_as_in_paper}
+    paths["Peak defaults"] = test.peak_defaults
     ratios = {"Opening": test.adverse.ratio_pct.iloc[0]} | {
         name: path.ratio_pct.iloc[-1] for name, path in paths.items()
     }
@@ -94,12 +96,12 @@ def _bank_table(test: BankStressTest, system: BankSystem) -> Table:
     frame = pd.DataFrame(
         {"Data of": system.dates.min(axis=1).map(wording.month), "Assets": test.banks.sheets["total_assets"]}
         | ratios
-        | {"Shortfall": missing.iloc[-1].clip(lower=0)}
+        | {"Adverse shortfall": missing.iloc[-1].clip(lower=0)}
     )
     return Table(
         title=f"Capital ratios at the start and in {wording.quarter(missing.index[-1])}",
         frame=frame.rename_axis("Bank"),
-        units=dict.fromkeys(ratios, "%") | dict.fromkeys(["Assets", "Shortfall"], "R billion"),
+        units=dict.fromkeys(ratios, "%") | dict.fromkeys(["Assets", "Adverse shortfall"], "R billion"),
         digits={"Assets": 0},
         note="Model estimates, not the banks' reported ratios. Amounts are at the size of the opening balance sheets.",
         source=_SOURCE,
@@ -156,9 +158,15 @@ def _stress_parts(test: BankStressTest, system: BankSystem, month: str) -> list[
         f"{wording.per_cent(ratio.iloc[-1])}, against {wording.per_cent(test.baseline.system_ratio_pct.iloc[-1])} in "
         f"the baseline. {_shortfall_sentence(test.shortfall, test.threshold_pct)}"
     )
+    at_peak = (
+        "If every default rate also stood at its past peak throughout the adverse period, the ratio would end at "
+        f"{wording.per_cent(test.peak_defaults.system_ratio_pct.iloc[-1])}. "
+        f"{_shortfall_sentence(test.peak_defaults.shortfall(test.threshold_pct), test.threshold_pct)}"
+    )
     return [
         Subheading("Stress test"),
         Paragraph(text),
+        Paragraph(at_peak, lead="A harsher case."),
         _data_caveat(system, month),
         capital_chart(test),
         _causes_chart(test),

@@ -32,7 +32,11 @@ def _guide_sentence(guide: BufferGuide) -> str:
 
 
 def guide_headlines(guide: BufferGuide) -> list[Headline]:
-    return [Headline("ccyb_guide", guide.guide_pct, "per cent", "Bank buffer guide", _guide_sentence(guide))]
+    sentence = (
+        f"The credit gap of {wording.quarter(guide.gap.index[-1])} puts banks' countercyclical buffer guide at "
+        f"{wording.per_cent(guide.guide_pct, 2)}. {guide.note}"
+    )
+    return [Headline("ccyb_guide", guide.guide_pct, "per cent", "Bank buffer guide", sentence.strip())]
 
 
 def gap_chart(guide: BufferGuide) -> LineChart:
@@ -74,12 +78,16 @@ def signals_chart(warning: EarlyWarning) -> SmallMultiples | None:
     return SmallMultiples(title=title, source="BIS; table of crises; zarisk", panels=panels, columns=len(panels))
 
 
+def _reading(indicator: str, value: float) -> str:
+    return f"{wording.number(value)} points" if indicator == "credit_gap" else wording.per_cent(value)
+
+
 def _signals_sentence(signals: pd.DataFrame) -> str:
     if signals.empty:
         return "No BIS series for South Africa is held, so it has no signals."
     readings = wording.listing(
-        f"{_INDICATORS[row.indicator][2]} was "
-        f"{wording.number(row.value)} in {wording.quarter(row.period)} against {wording.number(row.threshold)}"
+        f"{_INDICATORS[row.indicator][2]} was {_reading(row.indicator, row.value)} in {wording.quarter(row.period)} "
+        f"(threshold {_reading(row.indicator, row.threshold)})"
         for row in signals.itertuples()
     )
     raised = int(signals["signal"].sum())
@@ -91,8 +99,8 @@ def warning_parts(warning: EarlyWarning) -> list[Part]:
     rows, rule = warning.thresholds, warning.rule
     euro = rows.query("panel == 'euro area' and indicator == 'credit_gap'")["threshold"]
     comparison = "".join(
-        f" On the Banque de France's euro-area panel for 1985–2010 our threshold for the gap is "
-        f"{wording.number(threshold)} points, beside its {PAPER_GAP_THRESHOLD}."
+        f" For ten euro-area countries in 1985–2010, the Banque de France puts the gap's threshold at "
+        f"{PAPER_GAP_THRESHOLD} points; we find {wording.number(threshold)}."
         for threshold in euro
     )
     columns = {"threshold": "Threshold"}

@@ -96,6 +96,14 @@ def test_banks_do_not_foresee_the_shock(tested):
     assert (difference.iloc[-1] < -0.3).all()
 
 
+def test_peak_defaults_cost_their_expected_loss_from_the_shock_onwards(tested):
+    model, steady = tested.satellites.models["default_rate_sme"], tested.scenario.var.long_run
+    extra_rate = model.peak_pct - tested.satellites.long_run(steady)["default_rate_sme"]
+    provisions = tested.peak_defaults.income_rbn.loc["provisions"]
+    assert provisions.iloc[8] == pytest.approx(-17 * 67 * 0.35 * extra_rate / 400)
+    pd.testing.assert_series_equal(provisions[:8], tested.adverse.income_rbn.loc["provisions"][:8])
+
+
 def test_shortfall_counts_only_banks_below_the_threshold(make_banks, satellites, scenario):
     path = stress_test(make_banks(Cycad={"capital": 3.0}), satellites, scenario, RULES, 7).adverse
     shortfall, last = path.shortfall(7), path.ratio_pct["Cycad"].iloc[-1]
