@@ -99,10 +99,11 @@ def _satellite_table(satellites: Satellites, scenario: MacroScenario) -> Table:
             "Past peak": model.peak_pct,
         }
     return Table(
-        title=f"Default rates and spreads over the policy rate, now and in {wording.quarter(scenario.adverse.index[-1])}",
+        title=f"Default rates and spreads, now and in {wording.quarter(scenario.adverse.index[-1])}",
         frame=pd.DataFrame.from_dict(rows, orient="index").rename_axis("Satellite model"),
         units=dict.fromkeys(["Now", "Baseline", "Adverse", "Past peak"], "%"),
-        note="Drivers are shown with their inclusion probability at any lag. A stand-in gives only the shape "
+        note="Spreads are over the policy rate. "
+        "Drivers are shown with their inclusion probability at any lag. A stand-in gives only the shape "
         "of the cycle: its level is an assumption. A series that ends early is carried to the present by its model.",
         source="SARB; National Credit Regulator; zarisk",
     )
