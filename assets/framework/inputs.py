@@ -10,7 +10,7 @@ from assets.framework.stage import Saved
 from warehouse.assemble import assemble
 from warehouse.catalogue.spec import BlockSpec
 from warehouse.home import Home
-from warehouse.months import END_OF_TIME, this_month
+from warehouse.months import END_OF_TIME, add_months, this_month
 from warehouse.quality.measures import ages
 from warehouse.quality.validation import validate
 from warehouse.store import saved
@@ -36,7 +36,10 @@ class Inputs:
 
     @property
     def edition_month(self) -> str:
-        return self.as_of or max(self.holdings.releases, default=self.today)
+        """The as-of month, else this one. On old data it stops where the next Bulletin fell due, so that an old
+        balance sheet is not projected under rules announced years later."""
+        newest = max(self.holdings.releases, default=self.today)
+        return self.as_of or max(newest, min(self.today, add_months(newest, 2)))
 
     def key(self, node: BlockSpec | Saved) -> str:
         if isinstance(node, Saved):

@@ -16,7 +16,7 @@ from warehouse.finding import Severity
 from warehouse.store.schema import VIEW_COLUMNS
 
 EditionMonth = NewType("EditionMonth", str)
-"""'YYYY-MM': the as-of month, else that of the newest Bulletin. For defaults that follow the date."""
+"""'YYYY-MM': the month that the edition speaks for (`Inputs.edition_month`). For defaults that follow the date."""
 
 
 @dataclass(frozen=True)
