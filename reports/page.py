@@ -55,7 +55,7 @@ def render_page(report: EditionReport, render_chart: ChartRenderer) -> str:
         ages=_records(report.data_ages),
         blocks=_block_ages(report.data_ages),
         checks=_records(report.checks),
-        files=_records(report.files),
+        files=_source_files(report.files),
     )
     return wording.printable(page)
 
@@ -108,6 +108,15 @@ def _block_ages(ages: pd.DataFrame) -> list[dict]:
         span = dict.fromkeys(wording.number(age, 0) for age in (months.min(), months.max()))
         blocks.append({"block": block, "series": len(rows), "age": " to ".join(span), "stale": rows["stale"].sum()})
     return blocks
+
+
+def _source_files(sources: pd.DataFrame) -> list[dict]:
+    """A file that holds many releases is listed once."""
+    rows = []
+    for (name, sha256), releases in sources.groupby(["name", "sha256"], sort=False)["release"]:
+        months = sorted(releases.dropna())
+        rows.append({"name": name, "release": " to ".join(dict.fromkeys(months[:1] + months[-1:])), "sha256": sha256})
+    return rows
 
 
 def _words(name: str) -> str:

@@ -116,6 +116,8 @@ def _index_range(plot: Plot) -> Range:
 def _room_for_figures(plot: Plot, extent: Range, length: float, size: float) -> Range:
     """Widens the range of amounts so that figures written beyond the bars' ends stay inside the axes."""
     low, high = extent
+    if plot.horizontal and low > 0:
+        low -= min((high - low) / 12, low)  # a bar that floats must not seem to start at the axis
     for mark in plot.marks:
         if isinstance(mark, Figures) and mark.texts:
             need = 8 + (max(text_width(text, size) for text in mark.texts) if plot.horizontal else size)

@@ -54,7 +54,7 @@ class IndexAxis:
 
     def ticks(self, low: float, high: float, length: float, size: float, *, whole: bool) -> list[Tick]:
         """The densest round ticks whose labels have room along `length` pixels."""
-        options = self._time_ticks(low, high) if self.kind == "time" else _number_ticks(low, high, whole)
+        options = self._time_ticks(low, high, length) if self.kind == "time" else _number_ticks(low, high, whole)
         for ticks in options:
             if len(ticks) < 2:
                 return ticks
@@ -63,10 +63,10 @@ class IndexAxis:
                 return ticks
         return []
 
-    def _time_ticks(self, low: float, high: float) -> Iterator[list[Tick]]:
+    def _time_ticks(self, low: float, high: float, length: float) -> Iterator[list[Tick]]:
         first_month = 3 if self.fiscal else 0
         for step in (1, 3, 6, *(12 * years for years in (1, 2, 5, 10, 20, 25, 50, 100, 200))):
-            if step < min(self.months_apart, 12) or (step < 12 and high - low > 3):
+            if step < min(self.months_apart, 12) or (step < 12 and high - low > (3 if length > 400 else 2)):
                 continue
             first, last = ((12 * year - first_month) / step for year in (low, high))
             months = [step * n + first_month for n in range(math.ceil(first - 1e-6), math.floor(last + 1e-6) + 1)]
@@ -97,8 +97,11 @@ def value_scale(
             first, last = math.floor(low / step), math.ceil(high / step)
         if last - first <= max(most, 2):
             break
-    bottom = min(first * step, low) if limits[0] is None else low
-    top = max(last * step, high) if limits[1] is None else high
+    bottom, top = low, high
+    if limits[0] is None:
+        bottom = first * step if first * step <= low else low - step / 8
+    if limits[1] is None:
+        top = last * step if last * step >= high else high + step / 8
     return [(bottom, ""), *_multiples(step, bottom, top), (top, "")]
 
 

@@ -72,6 +72,12 @@ def test_a_headline_shows_its_change(value, unit, previous, expected):
     assert (row.figure, row.unit, row.change, row.previous) == expected
 
 
+def test_a_file_of_many_releases_is_listed_once(report_named, tmp_path):
+    files = pd.DataFrame({"name": "weo", "release": ["2025-10", "2010-04", "2018-04"], "sha256": "cd" * 32})
+    page = write_pack(report_named(files=files, sections=()), tmp_path, tmp_path / "cache").read_text(encoding="utf-8")
+    assert page.count("cd" * 32) == 1 and "2010-04 to 2025-10" in page
+
+
 def test_the_control_refuses_a_first_choice_that_it_cannot_show():
     columns = ["percentile", "horizon_years", "gfecra_buffer", "equity_buffer", "distributable_surplus"]
     grid = pd.DataFrame([[5, 2, 250, 10, 100]], columns=columns)
