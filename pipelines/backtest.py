@@ -99,9 +99,10 @@ def _run(
 ) -> Backtested:
     try:
         outcomes = call_with_assets(backtest.outcomes, latest)
-    except InsufficientData as absence:
-        nothing = backtest.score(pd.DataFrame(), pd.DataFrame())
-        return Backtested(backtest, nothing, (), (), {releases[-1].month: str(absence)}, {}, synthetic)
+    except ModelError as error:
+        why = {releases[-1].month: str(error).splitlines()[0]}
+        skipped, failed = (why, {}) if isinstance(error, InsufficientData) else ({}, why)
+        return Backtested(backtest, backtest.score(pd.DataFrame(), pd.DataFrame()), (), (), skipped, failed, synthetic)
 
     results = latest.results
     keys = {release.month: release.key(backtest) for release in releases}

@@ -28,9 +28,9 @@ def command(
             say(f"Skipped {model} for {', '.join(r for r, why in result.skipped.items() if why == reason)}: {reason}")
         for release, reason in result.failed.items():
             say(f"FAILED {model} for {release}: {reason}")
-        if result.record.scores.empty:
+        if result.record.scores.empty and not result.failed:
             say(f"No {model} forecast has a known outcome yet. Ingest earlier Quarterly Bulletins and run this again.")
-        elif not as_json:
+        elif not result.record.scores.empty and not as_json:
             _show(result)
     say("Series that have no releases, such as share prices, are today's values cut off by their publication lag.")
     if as_json:

@@ -1,5 +1,6 @@
 """The backtest, on three synthetic releases: the demonstration's two and one cut from the first of them."""
 
+import dataclasses
 import json
 import pickle
 import shutil
@@ -13,6 +14,7 @@ from assets.framework.codec import encode
 from assets.framework.run import Run
 from assets.settings.at_risk import AtRiskModelSettings
 from assets.settings.base import Settings
+from models.shared.errors import ModelError
 from pipelines.backtest import _Release, run_backtest
 from pipelines.cli import build_app
 from reports.parts import Paragraph
@@ -132,6 +134,18 @@ def test_the_command_prints_the_table_or_json(backtested):
     assert len(rows) == 3 * 5
     assert {"model", "variable", "method", "horizon", "origins", "pinball", "coverage_90"} <= rows[0].keys()
     assert all(sum(row["pit_histogram"]) == row["origins"] for row in rows)
+
+
+def test_a_model_with_no_outcomes_does_not_stop_the_others(backtested, monkeypatch):
+    def no_outcomes():
+        raise ModelError("the latest release failed a check")
+
+    working = backtests()["at_risk"]
+    broken = dataclasses.replace(working, name="broken", outcomes=no_outcomes)
+    monkeypatch.setattr("pipelines.backtest.backtests", lambda: {"broken": broken, "at_risk": working})
+    first, second = run_backtest(backtested[0])
+    assert (first.failed, first.rows()) == ({"2025-12": "the latest release failed a check"}, [])
+    assert second.reused == RELEASES
 
 
 def test_bad_usage_is_explained(tmp_path):
