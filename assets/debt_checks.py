@@ -35,8 +35,8 @@ def no_serial_correlation(result: DiagnosedModel) -> Iterator[str]:
     for lags, p_value in result.serial_correlation["p_value"].loc[: result.model.var.lags].tail(1).items():
         if p_value < _SIGNIFICANCE:
             yield (
-                f"Debt fans: the VAR's residuals are serially correlated at lags 1 to {lags} (p = {p_value:.3f}), "
-                "so the fans' width is approximate."
+                "The width of the debt fans is approximate: their model misses some of the pattern in past data "
+                f"(serial correlation over {lags} quarters, p = {p_value:.3f})."
             )
 
 
@@ -44,7 +44,7 @@ def no_serial_correlation(result: DiagnosedModel) -> Iterator[str]:
 def is_stable(result: DiagnosedModel) -> Iterator[str]:
     """Every root of the estimated VAR lies inside the unit circle."""
     if result.root_moduli[0] >= 1:
-        yield f"Debt fans: the VAR has a root of {result.root_moduli[0]:.3f}, so shocks never die away."
+        yield f"In the debt fans' model, shocks never die away (it has a root of {result.root_moduli[0]:.3f})."
 
 
 @warning_check

@@ -1,6 +1,8 @@
 """The report's pages on government debt."""
 
+import re
 from collections.abc import Iterator
+from functools import partial
 
 import pandas as pd
 
@@ -19,7 +21,7 @@ from reports.wording import chance, count, listing, number, ordinal, per_cent, p
 _SOURCE = "SARB; zarisk"
 _SHARE = "Per cent of GDP"
 _YEARS_SHOWN = 16
-_SCATTER_PATHS = 600
+_SCATTER_PATHS = 2_000
 _LABELS = {
     "growth": "Real growth",
     "inflation": "Inflation (GDP deflator)",
@@ -43,8 +45,8 @@ def outturn_headlines(outturn: DebtOutturn) -> list[Headline]:
 def outlook_headlines(outlook: DebtOutlook) -> list[Headline]:
     final, year = outlook.fan.percentiles("debt", (10, 50, 90)).iloc[-1], period(outlook.fan.central.index[-1])
     sentence = (
-        f"Debt's median is {per_cent(final[50])} of GDP at the end of {year}, with an 80% chance of lying between "
-        f"{per_cent(final[10], 0)} and {per_cent(final[90], 0)}."
+        f"The median projection of debt is {per_cent(final[50])} of GDP at the end of {year}, with an 80% chance "
+        f"that it lies between {per_cent(final[10], 0)} and {per_cent(final[90], 0)}."
     )
     return [Headline("debt_median", float(final[50]), "per cent of GDP", f"Median debt, {year}", sentence)]
 
@@ -101,13 +103,16 @@ def _centre(central: CentralForecast) -> str:
 
 
 def _chance_table(outlook: DebtOutlook) -> Table:
-    frame = outlook.chance_above.rename(index=period, columns=lambda level: f"Above {level:g}%")
+    frame = outlook.chance_above.map(_chance_cell).rename(index=period, columns=lambda level: f"Above {level:g}%")
     return Table(
         title="The chance that debt exceeds each share of GDP",
         frame=frame.rename_axis("End of fiscal year"),
         unit="Per cent",
-        digits=0,
     )
+
+
+def _chance_cell(chance_pct: float) -> str:
+    return "<1" if chance_pct < 1 else ">99" if chance_pct > 99 else number(chance_pct, 0)
 
 
 def _drivers(central: CentralForecast, outlook: DebtOutlook) -> Iterator[Part]:
@@ -191,7 +196,7 @@ def _two_rules(fan: DebtFan) -> Iterator[Part]:
     above = values > [first["threshold"], second["threshold"]]
     met = (above == [first["must_be"] == "above", second["must_be"] == "above"]).sum(axis=1)
     yield parts.ScatterChart(
-        title="The first two rules, path by path",
+        title=f"“{first.name}” and “{second.name}”, path by path",
         unit=f"{_LABELS[first['variable']]} in {period(first['fiscal_year'])}, per cent of GDP",
         x_label=f"{_LABELS[second['variable']]} in {period(second['fiscal_year'])}, per cent of GDP",
         source=_SOURCE,
@@ -202,27 +207,21 @@ def _two_rules(fan: DebtFan) -> Iterator[Part]:
         references=(Reference(first["threshold"]), Reference(second["threshold"], vertical=True)),
     )
 
-    def far(rule: pd.Series, sides: pd.Series) -> list[str]:
-        above = (sides == "met") == (rule["must_be"] == "above")
-        limits = rule["threshold"] + rule["outlier_distance"] * (2 * above - 1)
-        return [
-            f"{'above' if up else 'below'} {number(limit, 0 if limit % 1 == 0 else 1)}"
-            for up, limit in zip(above, limits, strict=True)
-        ]
+    def far(rule: pd.Series, side: str) -> str:
+        is_above = (side == "met") == (rule["must_be"] == "above")
+        limit = rule["threshold"] + rule["outlier_distance"] * (1 if is_above else -1)
+        return f"{_LABELS[rule['variable']]} {'above' if is_above else 'below'} {per_cent(limit)}"
 
-    table = fan.outliers
-    columns = [
-        f"First: {_LABELS[first['variable']].lower()}",
-        f"Second: {_LABELS[second['variable']].lower()}",
-        "First",
-        "Second",
-        "Both at once",
-    ]
-    cells = [far(first, table["first_side"]), far(second, table["second_side"]), *table.iloc[:, 2:].T.to_numpy()]
+    table = fan.outliers.set_index(["first_side", "second_side"])
+    grid = table["both_pct"].unstack().assign(any=table["first_pct"].groupby("first_side").first())
+    grid.loc["any"] = table["second_pct"].groupby("second_side").first()
+    rows = {side: far(first, side) for side in ("met", "missed")} | {"any": "In all"}
+    columns = {side: far(second, side) for side in ("met", "missed")} | {"any": "In all"}
     yield Table(
-        title="How often outcomes fall far from the rules",
-        frame=pd.DataFrame(dict(zip(columns, cells, strict=True))),
-        units=dict(zip(columns, ["% of GDP"] * 2 + ["% of paths"] * 3, strict=True)),
+        title="How often outcomes fall far from the two rules",
+        frame=grid.rename(index=rows, columns=columns).rename_axis(index="Share of GDP", columns=None),
+        unit="Per cent of paths",
+        note="An inner cell counts the paths on which both its row and its column hold. The margins count each alone.",
     )
 
 
@@ -254,7 +253,7 @@ def _sensitivity(sensitivity: Sensitivity, fan: DebtFan) -> Iterator[Part]:
     left_out = f" Too little history for: {listing(sensitivity.left_out)}." if sensitivity.left_out else ""
     yield Table(
         title=f"Debt in {year}, and the rules, under other judgements",
-        frame=frame.join(chances).rename_axis("Judgement"),
+        frame=frame.join(chances).rename(index=partial(re.sub, r"(\d{4})Q", r"\1 Q")).rename_axis("Judgement"),
         units=units | dict.fromkeys(chances, "chance, %"),
         digits=0,
         bold_rows=(str(debt.index[0]),),

@@ -182,8 +182,12 @@ def test_rebasing_gdp_leaves_the_backtests_outcomes_alone_and_each_forecast_is_s
     var = debt.debt_var(then, DebtModelSettings())
     central = debt.debt_forecast(var, None, DebtForecastSettings())
     made = backtest.forecasts(var, central, SMALL, RandomSettings()).assign(release="2020-03")
-    scored = backtest.BACKTEST.score(made, backtest.outcomes(today)).forecasts
+    record = backtest.BACKTEST.score(made, backtest.outcomes(today))
+    scored = record.forecasts
     assert len(scored) == len(made) == 25
     row, ratio = scored.query("method == 'reported' and horizon == 3").iloc[0], today.fiscal_years["debt"]
     assert row["outcome"] == pytest.approx(100 * ratio["2022"] / ratio["2019"])
     assert row["p50"] == pytest.approx(100 * central.fiscal_years["debt"]["2022"] / then.fiscal_years["debt"]["2019"])
+    results = map(demo_run.value, ("debt_outturn", "debt_var", "debt_forecast", "debt_fan", "debt_sensitivity"))
+    assert any("Of five forecasts" in getattr(part, "text", "") for part in debt_pages(*results, None, record).parts)
+    assert len(debt_tables.SCORES.of(record)) == 25
