@@ -159,7 +159,7 @@ SUMMARY = ResultTable(
     StressTest.summary,
     {
         "scenario": "name",
-        **dict.fromkeys(("equity", "gfecra", "lowest_gfecra", "to_treasury"), _RBN),
+        **dict.fromkeys(("equity", "gfecra", "lowest_gfecra", "to_equity", "to_treasury"), _RBN),
         "equity_pct_of_gdp": "per cent",
         **dict.fromkeys(("mean_earnings", "final_earnings"), "R billion a year"),
         "verdict": "on policy solvency",

@@ -32,7 +32,8 @@ OPERATIONS = {
     "transfer_to_treasury": ("transfer_to_treasury_rbn", -5_000, 5_000),
 }
 _WEO_CODES = {"NGDP_RPCH": "growth_pct", "PCPIPCH": "inflation_pct"}
-_FRACTION_LIMIT = 0.25
+# A whole path this close to zero was written as fractions.
+_FRACTIONS_BELOW = {"growth_pct": 0.08, "inflation_pct": 0.25, "policy_rate_pct": 0.25, "foreign_yield_pct": 0.08}
 
 
 def weo_forecast(forecasts: Block) -> Forecast | None:
@@ -98,7 +99,7 @@ def _path(code: str, rows: pd.DataFrame, driver: str, lowest: float, highest: fl
     for date, value in zip(dates, values, strict=True):
         if not lowest <= value <= highest:
             raise InputError(f"{code} is {value:g} at {date:%Y-%m-%d}, outside {lowest:g} to {highest:g}.")
-    if driver in ("inflation_pct", "policy_rate_pct") and values.abs().between(0, _FRACTION_LIMIT, "neither").all():
+    if 0 < values.abs().max() < _FRACTIONS_BELOW.get(driver, 0):
         raise InputError(f"{code} is never above {values.abs().max():g}. Give rates in per cent: 4.5, not 0.045.")
     frequency = rows["frequency"].iloc[0]
     if frequency == "unknown" and dates.is_year_start.all():

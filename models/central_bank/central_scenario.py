@@ -129,11 +129,11 @@ def lay_over(underlying: pd.Series, given: pd.Series, opening: float, persistenc
         if (values <= 0).any():
             raise ModelError(f"{name} cannot be {values.min():g} in {given.index[values.argmin()]}.")
         return _through_prices(path, ends, values, opening)
-    ends = np.minimum(ends, len(path) - 1)
     if name in OPERATIONS:
         for start, end, amount in zip(starts, ends, values, strict=True):
             path[start : end + 1] += amount / (end - start + 1)
         return path
+    ends = np.minimum(ends, len(path) - 1)
     start, stop = starts[0], ends[-1] + 1
     smooth = _smoothest(starts - start, ends - start, values)
     path[stop:] += (smooth[-1] - path[stop - 1]) * persistence ** np.arange(1, len(path) - stop + 1)

@@ -5,7 +5,6 @@ counted apart with `count_blocks`, on threads or on other machines, and `summari
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import partial, reduce
 
@@ -22,6 +21,7 @@ from models.central_bank.shocks import ShockMethod, ShockModel
 from models.central_bank.solvency import standing_alone
 from models.shared.errors import ModelError
 from models.shared.streams import BLOCK_PATHS, block_count, stream_key
+from models.shared.var_paths import core_count, on_all_cores
 
 FAN_PERCENTILES = (1, 5, 10, 20, 30, 40, 50, 60, 70, 80, 90, 95, 99)
 POLICIES = ("as_set", "scheduled_only")
@@ -128,9 +128,8 @@ def count_blocks(simulation: Simulation, bins: tuple[Bins, Bins], blocks: range,
             negative += below_zero
         return counts
 
-    shares = _split(blocks, min(threads or numba.config.NUMBA_NUM_THREADS, len(blocks) // _BATCH_BLOCKS))
-    with ThreadPoolExecutor(len(shares)) as pool:
-        return reduce(Counts.__add__, pool.map(count, shares))
+    shares = _split(blocks, min(threads or core_count(), len(blocks) // _BATCH_BLOCKS))
+    return reduce(Counts.__add__, on_all_cores(count, shares))
 
 
 def _split(blocks: range, parts: int) -> list[range]:

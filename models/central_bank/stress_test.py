@@ -62,6 +62,7 @@ class StressTest:
                 "equity_pct_of_gdp": result.equity_pct_of_gdp.iloc[-1],
                 "gfecra": result.projection["gfecra"].iloc[-1],
                 "lowest_gfecra": result.projection["gfecra"].min(),
+                "to_equity": result.projection["transfer_to_equity"].sum(),
                 "to_treasury": result.projection[["transfer_to_treasury", "dividends"]].sum().sum(),
                 "mean_earnings": result.solvency.mean_earnings_rbn,
                 "final_earnings": result.solvency.final_earnings_rbn,

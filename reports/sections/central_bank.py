@@ -213,6 +213,7 @@ def _summary(test: StressTest, names: Sequence[str], title: str) -> Table:
         "equity": "Equity",
         "equity_pct_of_gdp": "Equity to GDP",
         "gfecra": "GFECRA",
+        "to_equity": "Paid to equity",
         "to_treasury": "Paid to Treasury",
         "mean_earnings": "Mean earnings",
         "final_earnings": "Last year's earnings",
@@ -224,9 +225,10 @@ def _summary(test: StressTest, names: Sequence[str], title: str) -> Table:
         frame=frame.set_axis(pd.Index([test.results[name].scenario.label for name in names], name="Scenario")),
         unit=RBN,
         units={"Equity to GDP": "%", "Mean earnings": "a year"},
-        digits={"Equity": 0, "GFECRA": 0, "Paid to Treasury": 0},
+        digits=dict.fromkeys(("Equity", "GFECRA", "Paid to equity", "Paid to Treasury"), 0),
         source=SOURCE,
-        note="The Bank is policy solvent if its realised earnings are positive on average.",
+        note="Payments are totals, out of GFECRA or as dividends. The Bank is policy solvent if its realised "
+        "earnings are positive on average.",
     )
 
 

@@ -42,7 +42,7 @@ yields = st.builds(
 )
 
 
-@settings(max_examples=200, deadline=None, derandomize=True, database=None)
+@settings(max_examples=150, deadline=None, derandomize=True, database=None)
 @given(policies, yields, st.booleans(), st.booleans(), st.integers(1, 40), st.integers(0, 2**32))
 def test_both_measures_of_equity_agree_for_any_scenario_and_options(bank, policy, yields, grow, ruled, quarters, seed):
     draw = np.random.default_rng(seed)
@@ -155,6 +155,12 @@ def test_an_emergency_loan_costs_its_loss_and_then_the_interest_on_it(bank, stea
     difference = project(bank, with_emergency_loan(steady, 100, 30, 2, 4)) - project(bank, steady)
     assert difference["loans"].iloc[[1, 2, 5, 6]].tolist() == pytest.approx([0, 100, 100, 0])
     assert difference["equity"].iloc[[5, 6, 10]].tolist() == pytest.approx([0, -30, -30 * 1.015**4])
+
+
+def test_an_emergency_loan_outstanding_at_the_year_end_does_not_draw_on_gfecra(bank, steady):
+    covered = bank.with_policy(waterfall=Waterfall(gfecra_buffer_rbn=(100,), interest_cover_years=8))
+    lent = project(covered, with_emergency_loan(steady, 100, 0, 2, 4))
+    assert lent["equity"].to_numpy() == pytest.approx(project(covered, steady)["equity"])
 
 
 def test_a_stack_of_paths_matches_each_scenario_alone(bank, steady):

@@ -98,6 +98,11 @@ def test_a_short_shift_fades_in_rates_and_stays_in_the_rand(base):
     assert (path["rand_per_usd"].iloc[-1], path["bond_purchases_rbn"].sum()) == (22, 14)
 
 
+def test_a_year_that_the_projection_cuts_short_keeps_only_its_share_of_an_operation(base):
+    path = with_given_values(base, {"bond_purchases_rbn": dated({"2030": 40})}, persistence=0.5)
+    assert path["bond_purchases_rbn"].sum() == 10
+
+
 def test_a_users_values_are_met_and_annual_operations_spread(base):
     given = {"inflation_pct": dated({"2026Q1": 9, "2026Q3": 11}), "bond_purchases_rbn": dated({"2026": 40})}
     path = with_given_values(base, given, persistence=0.5)

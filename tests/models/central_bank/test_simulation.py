@@ -91,6 +91,13 @@ def test_a_scheduled_top_up_counts_as_equity_held_and_leaves_the_buffer_alone(si
     assert (result.equity_buffer["value"] > simulate(simulation).equity_buffer["value"]).all()
 
 
+def test_the_fans_can_leave_out_the_waterfall(simulation):
+    paying = replace(simulation, bank=simulation.bank.with_policy(waterfall=Waterfall(gfecra_buffer_rbn=(300,))))
+    result = simulate(replace(paying, fans_with_waterfall=False))
+    pd.testing.assert_frame_equal(result.fans, simulate(simulation).fans)
+    pd.testing.assert_frame_equal(result.chance_negative, simulate(paying).chance_negative)
+
+
 def test_without_shocks_every_path_is_the_scenario(simulation):
     still = replace(simulation.shocks, residuals=0 * simulation.shocks.residuals)
     fans = simulate(replace(simulation, shocks=still)).fans.query("variable == 'equity'")
