@@ -22,7 +22,7 @@ from models.central_bank.assessment import (
     Tolerance,
 )
 from models.central_bank.balance_sheet import DOLLAR, GOLD
-from models.central_bank.gfecra_buffer import METHODS, breach_record, past_losses
+from models.central_bank.gfecra_buffer import METHODS, breach_record, past_losses, return_moments
 from models.central_bank.opening import Opening
 from models.central_bank.reverse import most_plausible_path
 from models.central_bank.scenarios import Base, at_risk_path
@@ -81,6 +81,13 @@ def is_a_loss_on_the_reserves(buffer: GfecraBuffer) -> Iterator[str]:
             "The GFECRA buffer by each method.",
             lambda buffer: buffer.grid,
             _CELL | dict.fromkeys(METHODS, _RBN),
+        ),
+        ResultTable(
+            "reserve_exposures",
+            "GFECRA's exposure to each currency and gold, and the moments of their rand prices.",
+            lambda buffer: (100 * return_moments(buffer.prices)).assign(value=buffer.exposures).rename_axis("exposure"),
+            {"exposure": "currency, or gold", "value": _RBN}
+            | dict.fromkeys(("drift", "volatility"), "per cent a year"),
         ),
     ],
     headlines=pages.gfecra_headlines,

@@ -114,6 +114,7 @@ def scenarios(
     at_risk: AtRisk | None,
     user_scenarios: Block | None,
     macro_stress_shift: ScenarioShift | None,
+    purchase_programme_shift: ScenarioShift | None,
     settings: ScenarioSettings,
     base_settings: BaseScenarioSettings,
 ) -> ScenarioSet:
@@ -125,7 +126,7 @@ def scenarios(
         found += _at_risk(base, at_risk, settings)
     else:
         warnings.append("The at-risk models were skipped, so the stress test has no at-risk scenarios.")
-    for label, shift in (("Banks' stress scenario", macro_stress_shift),):
+    for label, shift in (("Banks' stress scenario", macro_stress_shift), ("Bond purchases", purchase_programme_shift)):
         if shift:
             found.append(Scenario(shift.name, label, shift.description, paths.shifted(base, shift.shifts, persistence)))
 

@@ -56,7 +56,8 @@ def published_sheet(
     `equity_pct_of_assets`.
     """
     month = quarter.asfreq("M", "end")
-    row, estimates, warnings = accounts.loc[month], {}, ()
+    row, estimates = accounts.loc[month], {}
+    warnings: tuple[str, ...] = ()
     assets = float(row[list(ASSETS)].sum())
     gfecra, equity = row["gfecra"], row["equity"]
     if not is_monthly(accounts["gfecra"]).loc[month]:

@@ -152,6 +152,6 @@ def _propagate(lag_matrices: np.ndarray, values: np.ndarray, cumulated: np.ndarr
                 for other in range(drivers):
                     weight = lag_matrices[lag, driver, other]
                     _add_multiple(values[driver, quarter], weight, values[other, quarter - 1 - lag])
-    for driver in np.flatnonzero(cumulated):
+    for driver in range(drivers):
         for quarter in range(1, quarters):
-            _add_multiple(values[driver, quarter], 1.0, values[driver, quarter - 1])
+            _add_multiple(values[driver, quarter], 1.0 * cumulated[driver], values[driver, quarter - 1])

@@ -82,7 +82,8 @@ def verdict(test: StressTest) -> str:
     others = [result for name, result in test.results.items() if name != BASE and name not in POLICY_CASES]
     differing = [result for result in others if result.solvency.solvent != solvency.solvent]
     if not differing and solvency.solvent and (ending := sum(r.solvency.final_earnings_rbn < 0 for r in others)):
-        return f"{sentence}. It is in every other scenario too, but ends {wording.count(ending, 'scenario')} in losses."
+        cases = wording.count(ending, "case")
+        return f"{sentence}. The same holds in every other scenario, though the last year shows a loss in {cases}."
     if not differing:
         return f"{sentence}. The same holds in every other scenario."
     outcome = "makes a loss on average" if solvency.solvent else "is policy solvent"

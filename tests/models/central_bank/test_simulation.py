@@ -8,6 +8,7 @@ import pytest
 
 from models.central_bank import Transfer, Waterfall, fit_shocks, project, simulate
 from models.central_bank.histogram import Bins
+from models.central_bank.projection import prepare_drivers, split_scenario
 from models.central_bank.reverse import most_plausible_path
 from models.central_bank.simulation import count_blocks, pilot_bins, summarise, verify_equity_buffer
 from models.shared.errors import ModelError
@@ -178,3 +179,32 @@ def test_the_reverse_path_exhausts_equity_about_as_often_as_simulation_says(simu
         floor, abs=0.02
     )
     assert found.chance_pct == pytest.approx(5, abs=2)
+
+
+def test_the_reverse_path_is_the_shortest_where_the_floor_under_yields_binds(simulation):
+    from scipy.optimize import minimize
+
+    simulation = replace(
+        simulation, central=simulation.central.assign(foreign_yield_pct=0.3).head(8), horizons_years=(1,)
+    )
+    central, size = split_scenario(simulation.central)[0], 8 * len(simulation.shocks.drivers)
+    engine, floor = (
+        simulation.engine(simulation.bank),
+        project(simulation.bank, simulation.central)["equity"].iloc[-1] - 14,
+    )
+
+    def equity(z):
+        residuals = simulation.shocks.correlate(z.reshape(-1, 8, z.shape[1]).copy())
+        return engine.run(prepare_drivers(simulation.bank, simulation.macro_paths(residuals, central)), ["equity"])[
+            0, -1
+        ]
+
+    def slope(z):
+        values = equity(z[:, None] + 1e-5 * np.eye(size, size + 1, 1))
+        return (values[0] - values[1:]) / 1e-5
+
+    reached = {"type": "ineq", "fun": lambda z: floor - equity(z[:, None])[0], "jac": slope}
+    shortest = minimize(lambda z: (z @ z / 2, z), np.zeros(size), jac=True, constraints=reached, method="SLSQP").x
+    found = most_plausible_path(simulation, simulation.bank, "equity", floor, 8)
+    assert found.path["foreign_yield_pct"].min() < 0.01
+    assert found.deviations == pytest.approx(np.linalg.norm(shortest), rel=0.01)
