@@ -1,6 +1,6 @@
 """The base scenario, and the scenarios that depart from it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import pandas as pd
@@ -8,7 +8,7 @@ import pandas as pd
 from assets.central_bank_inputs import foreign_yield, month_end_prices, quarterly_history, without_pandemic
 from assets.framework.stage import EditionMonth, ResultTable, error_check, result_asset, warning_check
 from assets.settings.scenarios import BaseScenarioSettings, ScenarioSettings, TaylorRuleSettings
-from assets.user_plans import user_forecast, user_scenarios_given, weo_forecast
+from assets.user_plans import DRIVERS, OPERATIONS, user_forecast, user_scenarios_given, weo_forecast
 from models.at_risk import AtRisk
 from models.central_bank import central_scenario as base_model
 from models.central_bank import scenarios as paths
@@ -17,7 +17,7 @@ from models.central_bank.satellites import estimate_taylor_rule
 from models.central_bank.scenarios import Base, Scenario, ScenarioSet
 from models.central_bank.stress_test import BASE, POLICY_CASES
 from models.shared.shift import ScenarioShift
-from reports.wording import listing, ordinal, rand
+from reports.wording import listing, number, ordinal, per_cent, points, rand
 from warehouse.block import Block
 
 _LOWER_TARGET_FROM = "2025-11"
@@ -31,6 +31,11 @@ _PATH_COLUMNS = {"period": "quarter", "variable": "driver or operation, with its
 
 def _tidy(path: pd.DataFrame) -> pd.DataFrame:
     return path.rename_axis("period").reset_index().melt("period")
+
+
+def _in_words(drivers: Iterable[str]) -> str:
+    variables = {driver: variable for variable, (driver, _, _) in (DRIVERS | OPERATIONS).items()}
+    return listing(variables[driver].replace("_", " ").replace("usd", "USD") for driver in drivers)
 
 
 @error_check
@@ -95,7 +100,8 @@ def central_scenario(
         sample=sample,
         foreign_yield_source=yield_source or "long-run assumption",
         warnings=tuple(
-            f"Your forecast of {name} has no value after {central.origin} and is not used." for name in unused
+            f"Your forecast of {_in_words([name])} has no value after {central.origin} and is not used."
+            for name in unused
         ),
     )
 
@@ -137,14 +143,14 @@ def scenarios(
         if lapsed := [driver for driver in series if driver not in live]:
             span = f"{base.path.index[0]} to {base.path.index[-1]}"
             warnings.append(
-                f"Scenario {name} has no {listing(lapsed)} from {span}{'' if live else ', and is left out'}."
+                f"Scenario {name} has no {_in_words(lapsed)} from {span}{'' if live else ', and is left out'}."
             )
         if live:
             own_name = name
             while own_name.casefold() in taken or (own_name != name and own_name in given):
                 own_name += " (yours)"
             path = paths.with_given_values(base, live, persistence)
-            found.append(Scenario(own_name, own_name, f"Your own path of {listing(live)}.", path, own=True))
+            found.append(Scenario(own_name, own_name, f"Your own path of {_in_words(live)}.", path, own=True))
     return ScenarioSet(tuple(found), tuple(warnings))
 
 
@@ -158,8 +164,9 @@ def _adverse(base: Base, settings: ScenarioSettings) -> Iterator[Scenario]:
     )
     path = paths.shifted(base, shifts, persistence=0.0)
     description = (
-        f"An illustrative global shock. After a year, growth is {settings.adverse_growth_pp:+g} points from the base, "
-        f"inflation {settings.adverse_inflation_pp:+g} and the dollar {settings.adverse_rand_per_usd_pct:+g}%."
+        f"An illustrative global shock. After a year, growth is {points(settings.adverse_growth_pp, signed=True)} from "
+        f"the base, inflation {number(settings.adverse_inflation_pp, signed=True)} and the dollar "
+        f"{per_cent(settings.adverse_rand_per_usd_pct, 0, signed=True)}."
     )
     yield Scenario("adverse", "Adverse", description, path)
     if loan := settings.emergency_loan_rbn:

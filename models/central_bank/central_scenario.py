@@ -46,7 +46,7 @@ class Assumptions:
 class CentralScenario:
     """`path` starts in the quarter after `history` ends, and `sample` is the history to estimate on.
 
-    `source` names every forecast in use, and `sources` the one behind each driver.
+    `source` names every forecast in use, the most trusted first, and `sources` the first for each driver.
     """
 
     path: pd.DataFrame
@@ -77,14 +77,21 @@ def central_scenario(
     path = pd.DataFrame(index=pd.period_range(history.index[-1] + 1, periods=assumptions.quarters, name="period"))
     ahead = np.arange(1, len(path) + 1)
     sources: dict[str, str] = {}
+    used: set[str] = set()
 
     def settle(name: str, modelled: np.ndarray) -> None:
         path[name], sources[name] = modelled, MODEL
+        # Few forecasts have the other drivers, so the model is named only for these two.
+        showing = {MODEL} if name in ("growth_pct", "inflation_pct") else set()
         for forecast in forecasts:
             given = future_part(forecast.series.get(name), path.index)
             if len(given):
                 path[name] = lay_over(path[name], given, latest[name], assumptions.persistence)
                 sources[name] = forecast.source
+                spans_all = given.index[0].asfreq("Q", "start") <= path.index[0]
+                spans_all &= given.index[-1].asfreq("Q", "end") >= path.index[-1]
+                showing = {forecast.source} if spans_all else {forecast.source, *showing}
+        used.update(showing)
 
     trend = assumptions.trend_growth_pct
     usual_growth = history["growth_pct"].tail(_TREND_QUARTERS).median() if trend is None else trend
@@ -104,11 +111,9 @@ def central_scenario(
             annual_growth = assumptions.gold_growth_pct if name == "gold_usd" else 0.0
             settle(name, latest[name] * (1 + annual_growth / 100) ** (ahead / 4))
 
-    # A user who forecasts only the rand has still made the base scenario theirs, so every source in use is named.
-    used = [forecast.source for forecast in reversed(forecasts) if forecast.source in sources.values()]
-    if MODEL in (sources["growth_pct"], sources["inflation_pct"]):
-        used.append(MODEL)
-    return CentralScenario(path, history, history, " and ".join(used), sources, rule)
+    ranked = [*(forecast.source for forecast in reversed(forecasts)), MODEL]
+    source = ", then ".join(name for name in ranked if name in used)
+    return CentralScenario(path, history, history, source, sources, rule)
 
 
 def future_part(given: pd.Series | None, quarters: pd.PeriodIndex) -> pd.Series:

@@ -196,6 +196,11 @@ def _scenarios(central: CentralScenario, test: StressTest) -> Iterator[Part]:
     ]
     yield SmallMultiples(title="The economy in each scenario", source=SOURCE, panels=tuple(panels), note=_ON_THE_BASE)
     yield equity_by_scenario(test)
+    if (test.summary()["to_equity"] > test.summary().loc[BASE, "to_equity"] + 1).any():
+        yield Paragraph(
+            "Equity can end higher in a crisis than in the base. A weaker rand swells GFECRA, and part of what is then "
+            "paid out goes to equity, to cover the interest on the rest. Earnings are the better guide."
+        )
 
     further = [result for name, result in test.results.items() if name not in (*_MAIN, *POLICY_CASES)]
     for own, title in ((False, "Further scenarios"), (True, "Your own scenarios")):

@@ -54,7 +54,15 @@ def test_the_users_forecast_outranks_the_weo_and_a_short_one_is_extended(history
     assert by_year.loc[2025, "growth_pct"] == pytest.approx(-2)
     assert by_year.loc[[2025, 2026, 2030], "inflation_pct"].tolist() == pytest.approx([6, 8, 4], abs=0.15)
     assert central.path.loc["2026Q4", "rand_per_usd"] == pytest.approx(25)
-    assert (central.source, central.sources["inflation_pct"]) == ("yours and WEO", "WEO")
+    assert (central.source, central.sources["inflation_pct"]) == ("yours, then WEO, then the model", "WEO")
+
+
+def test_a_forecast_that_spans_the_projection_is_the_only_source(history, rule):
+    whole = dict.fromkeys(("growth_pct", "inflation_pct"), dated({"2025": 2, "2030": 3}))
+    assert (
+        central_scenario(history, [Forecast("WEO", whole), Forecast("yours", whole)], rule, Assumptions()).source
+        == "yours"
+    )
 
 
 def test_a_forecast_that_has_run_out_is_not_named(history, rule):
