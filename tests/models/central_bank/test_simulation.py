@@ -204,7 +204,8 @@ def test_the_reverse_path_is_the_shortest_where_the_floor_under_yields_binds(sim
         return (values[0] - values[1:]) / 1e-5
 
     reached = {"type": "ineq", "fun": lambda z: floor - equity(z[:, None])[0], "jac": slope}
-    shortest = minimize(lambda z: (z @ z / 2, z), np.zeros(size), jac=True, constraints=reached, method="SLSQP").x
+    with np.errstate(all="ignore"):
+        shortest = minimize(lambda z: (z @ z / 2, z), np.zeros(size), jac=True, constraints=reached, method="SLSQP").x
     found = most_plausible_path(simulation, simulation.bank, "equity", floor, 8)
     assert found.path["foreign_yield_pct"].min() < 0.01
     assert found.deviations == pytest.approx(np.linalg.norm(shortest), rel=0.01)
