@@ -47,7 +47,7 @@ _FORMATS: dict[str, dict[str, object]] = {
 def write_workbook(report: EditionReport, path: Path) -> Path:
     subjects: dict[str, list[ResultTable]] = {}
     # The headlines get a fuller table than the exported one, with their changes and sentences.
-    results = [table for table in report.tables if table.name != "headlines"]
+    results = sorted((table for table in report.tables if table.name != "headlines"), key=lambda table: table.subject)
     for table in (_headlines(report), *results, *_record(report)):
         subjects.setdefault(table.subject, []).append(table)
     with replacing(path) as draft, xlsxwriter.Workbook(draft, {"in_memory": True}) as book:

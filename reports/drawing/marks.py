@@ -134,7 +134,7 @@ def _line_marks(frame: pd.DataFrame | None, axis: IndexAxis, looks: Looks, among
         return []
     x = axis.locate(frame.index)
     order = np.argsort(x, kind="stable") if axis.kind != "number" else slice(None)
-    halo = among is style.OVER_BARS
+    halo = among is not style.SERIES  # in grey, a line can match the bars or bands beneath it
     return [Line(x[order], y[order], looks.of(name, among), name, halo=halo) for name, y in _columns(frame)]
 
 

@@ -236,7 +236,9 @@ def _mark_shapes(mark: Mark, axes: _Axes) -> list[Shape]:
 def _line(mark: Line, pieces: list[np.ndarray], axes: _Axes) -> list[Shape]:
     crowded = sum(map(len, pieces)) > 0.6 * (axes.box.right - axes.box.left)
     width = mark.width * (0.75 if crowded else 1)
-    drawn: list[Shape] = [Path(pieces, stroke=style.PAPER, width=width + 1.4, opacity=0.8)] if mark.halo else []
+    drawn: list[Shape] = (
+        [Path(pieces, stroke=style.PAPER, width=width + 1.4, dash=mark.look.dash, opacity=0.8)] if mark.halo else []
+    )
     drawn.append(Path(pieces, stroke=mark.look.line, width=width, dash=mark.look.dash))
     if lone := [piece[0] for piece in pieces if len(piece) == 1]:
         drawn.append(shapes.markers(np.array(lone), mark.look, 2.6))

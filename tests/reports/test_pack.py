@@ -114,7 +114,7 @@ def test_awkward_sheet_names_early_dates_and_oversized_tables(report_named, tmp_
     )
     book = openpyxl.load_workbook(write_workbook(report_named(tables=tables), tmp_path / "book.xlsx"))
     assert read_table(book, "early")[2:] == [["1890-01-01"], [datetime.datetime(1990, 1, 1)]]
-    assert "use zarisk export huge" in book.worksheets[3]["A4"].value
+    assert "use zarisk export huge" in book.worksheets[2]["A4"].value
 
 
 @pytest.mark.parametrize("name", ["=1+1", "{=1+1}", "@SUM(A1)", "<script>x</script>", "<r>&</r>", "https://a.example"])
