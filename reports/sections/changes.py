@@ -1,6 +1,5 @@
 """Since last quarter: how far each headline moved, and why."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -11,6 +10,8 @@ from reports.parts import Bullets, Caveat, Paragraph, Part, Section, Table, Wate
 
 _KEY, _TITLE = "since_last_quarter", "Since last quarter"
 _STEPS_SHOWN = 6
+# Less than this rounds to zero.
+_LEAST_SHOWN = 0.05
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,7 @@ def no_changes_section(reason: str) -> Section:
 def changes_section(
     since: str, basis: str, movements: Sequence[Movement], revisions: pd.DataFrame, notes: Sequence[str]
 ) -> Section:
-    split = [movement for movement in movements if movement.contributions and _is_visible(movement)]
+    split = [movement for movement in movements if _visible(movement)]
     parts: list[Part] = [
         Paragraph(
             f"Changes are measured from {basis}. Each side has its own latest date, and a forecast its own horizon, "
@@ -50,15 +51,15 @@ def changes_section(
             note="The command zarisk explain splits the change in each of these by cause.",
         )
     )
-    parts += [_waterfall(since, movement) for movement in split]
+    parts += [_waterfall(since, movement) for movement in split if len(_visible(movement)) > 1]
     if len(revisions):
         parts.append(_revisions_table(revisions))
     parts += [Caveat(note) for note in notes]
     return Section(_KEY, _TITLE, tuple(parts))
 
 
-def _is_visible(movement: Movement) -> bool:
-    return max(map(abs, movement.contributions.values())) >= 0.05
+def _visible(movement: Movement) -> dict[str, float]:
+    return {cause: amount for cause, amount in movement.contributions.items() if abs(amount) >= _LEAST_SHOWN}
 
 
 def _amount(value: float, unit: str, *, signed: bool = False) -> str:
@@ -80,22 +81,21 @@ def _cause(cause: str) -> str:
 def _sentence(movement: Movement) -> str:
     change = movement.new - movement.old
     moved = f"{'up' if change > 0 else 'down'} {_amount(abs(change), movement.unit)}"
-    moved = moved if abs(change) >= 0.05 else "unchanged overall"
-    largest = [
-        f"{_cause(cause)} ({_amount(amount, movement.unit, signed=True)})"
-        for cause, amount in list(movement.contributions.items())[:2]
-        if abs(amount) >= 0.05
-    ]
-    return f"{movement.label}: {moved}. The largest effects: {wording.listing(largest)}."
+    moved = moved if abs(change) >= _LEAST_SHOWN else "unchanged overall"
+    causes = _visible(movement)
+    if len(causes) == 1:
+        return f"{movement.label}: {moved}, because of {_cause(*causes)}."
+    largest = [f"{_cause(cause)} ({_amount(causes[cause], movement.unit, signed=True)})" for cause in list(causes)[:2]]
+    return f"{movement.label}: {moved}. The largest effects were {wording.listing(largest)}."
 
 
 def _waterfall(since: str, movement: Movement) -> WaterfallChart:
     steps = pd.Series(movement.contributions).rename(lambda cause: _cause(cause)[0].upper() + _cause(cause)[1:])
-    shown = steps[steps.abs() >= 0.05].iloc[:_STEPS_SHOWN]
-    if abs(steps.drop(shown.index).sum()) >= 0.05:
+    shown = steps[steps.abs() >= _LEAST_SHOWN].iloc[:_STEPS_SHOWN]
+    if abs(steps.drop(shown.index).sum()) >= _LEAST_SHOWN:
         shown["All other causes"] = steps.drop(shown.index).sum()
-    errors = [error for error in movement.standard_errors.values() if not math.isnan(error)]
-    sampled = f" Orders were sampled: standard errors are at most {wording.number(max(errors), 2)}." if errors else ""
+    errors = [error for error in movement.standard_errors.values() if error >= _LEAST_SHOWN]
+    sampled = f" Orders were sampled: the largest standard error is {wording.number(max(errors))}." if errors else ""
     return WaterfallChart(
         title=f"{movement.label}: why it moved",
         unit=movement.unit[0].upper() + movement.unit[1:],
