@@ -24,16 +24,13 @@ class Attribution:
 
 
 def shapley(worth: Worth, causes: Sequence[str], orders: Sequence[Sequence[str]], exact_up_to: int) -> Attribution:
-    """φᵢ = Σ_S |S|! (n − |S| − 1)! / n! · (v(S ∪ {i}) − v(S)), or with more causes the mean over `orders`.
-
-    `orders` may hold other causes too, so that several results can share them, and with them their evaluations.
-    """
+    """φᵢ = Σ_S |S|! (n − |S| − 1)! / n! · (v(S ∪ {i}) − v(S)), or with more causes the mean over `orders`."""
     if len(causes) <= exact_up_to:
         subsets = [frozenset(s) for size in range(len(causes) + 1) for s in itertools.combinations(causes, size)]
         values = {subset: value for subset in subsets if (value := worth(subset)) is not None}
         if len(values) == len(subsets):
             return Attribution(_exact(values, causes), dict.fromkeys(causes, 0.0), exact=True)
-    walks = [_walk(worth, [cause for cause in order if cause in causes]) for order in orders]
+    walks = [_walk(worth, order) for order in orders]
     whole = [steps for steps, complete in walks if complete]
     steps = np.array([[walk[cause] for cause in causes] for walk in whole or [steps for steps, _ in walks]])
     # An order and its reverse are one draw.
@@ -48,9 +45,12 @@ def shapley(worth: Worth, causes: Sequence[str], orders: Sequence[Sequence[str]]
 
 
 def paired_orders(causes: Sequence[str], pairs: int, seed: int) -> list[list[str]]:
-    """Random orders, each followed by its reverse. One pair is already exact if causes interact only in twos."""
-    generator = np.random.default_rng(seed)
-    drawn = [[causes[i] for i in generator.permutation(len(causes))] for _ in range(pairs)]
+    """Random orders, each followed by its reverse. One pair is already exact if causes interact only in twos.
+
+    Each cause draws its own places, so two results order their common causes alike and share evaluations.
+    """
+    places = {cause: np.random.default_rng([seed, *cause.encode()]).random(pairs) for cause in causes}
+    drawn = [sorted(causes, key=lambda cause: places[cause][pair]) for pair in range(pairs)]
     return [walk for order in drawn for walk in (order, order[::-1])]
 
 

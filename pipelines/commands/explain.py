@@ -48,7 +48,8 @@ def _print(found: "Explanation") -> None:
         )
         for cause, amount in change.contributions.items():
             error = change.standard_errors.get(cause, math.nan)
-            print(f"  {amount:+12,.2f}  {cause}" + ("" if math.isnan(error) else f" (± {error:,.2f})"))
+            if round(amount, 2):
+                print(f"  {amount:+12,.2f}  {cause}" + (f" (± {error:,.2f})" if error >= 0.005 else ""))
         if change.note:
             print(f"  {change.note}")
     if found.revisions:

@@ -3,13 +3,15 @@
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 
+from assets.framework.code_version import digest
+from assets.framework.codec import decode, encode
 from assets.framework.graph import headline_stages
-from assets.framework.results import Results
+from assets.framework.results import Outcome, Results
 from assets.framework.run import Run
 from assets.settings.common import RandomSettings
 from assets.settings.explain import ExplainSettings
 from models.shared.errors import ModelError
-from models.shared.shapley import paired_orders, shapley
+from models.shared.shapley import Attribution, paired_orders, shapley
 from pipelines.explain.mixtures import Mixtures
 from pipelines.explain.sides import Side
 from reports.order import reading_order
@@ -58,10 +60,7 @@ def explain(
     """Every headline that both sides have; with `only`, the others are compared but not split."""
     before, after = _headlines(old, say), _headlines(new, say)
     shared = sorted((name for name in after if name in before), key=reading_order)
-    stages = {after[name][0] for name in shared if only is None or name in only}
-    mixtures = Mixtures(old.run, new.run, stages, Results(home.results, keep=False))
-    causes = sorted({cause for stage in stages for cause in mixtures.causes_reaching(stage)})
-    orders = paired_orders(causes, settings.order_pairs, new.run.settings[RandomSettings].seed)
+    mixtures = Mixtures(old.run, new.run, Results(home.results, keep=False))
     changes = []
     for name in shared:
         stage, headline = after[name]
@@ -70,13 +69,8 @@ def explain(
         if only is not None and name not in only:
             changes.append(Change(name, headline.label, headline.unit, start, end))
             continue
-        reaching = mixtures.causes_reaching(stage)
-        say(f"Explaining {name}: {len(reaching)} causes")
-
-        def worth(applied: frozenset[str], stage: str = stage, name: str = name) -> float | None:
-            return next((h.value for h in mixtures.run(applied).outcome(stage).headlines if h.name == name), None)
-
-        split = shapley(worth, reaching, orders, settings.exact_up_to)
+        say(f"Explaining {name}")
+        split = _split(mixtures, stage, name, settings, new.run)
         amounts = {**split.amounts, CODE_CAUSE: (computed[0] - start) + (end - computed[1])}
         least = _NEGLIGIBLE * max(abs(start), abs(end))
         amounts = {c: amounts[c] for c in sorted(amounts, key=lambda c: -abs(amounts[c])) if abs(amounts[c]) > least}
@@ -91,6 +85,22 @@ def explain(
     ]
     notes = (*filter(None, (old.note, new.note)), *lone)
     return Explanation(old.label, new.label, tuple(changes), _largest_revisions(old.run, new.run), notes)
+
+
+def _split(mixtures: Mixtures, stage: str, name: str, settings: ExplainSettings, new: Run) -> Attribution:
+    """Stored like any result, so that a partial re-run explains again only the headlines that it reaches."""
+    seed = new.settings[RandomSettings].seed
+    key = digest(mixtures.key(stage), name, settings.exact_up_to, settings.order_pairs, seed)
+    if (known := new.results.outcome(key)) and (content := new.results.content(known.version)):
+        return decode(content)
+
+    def worth(applied: frozenset[str]) -> float | None:
+        return next((h.value for h in mixtures.outcome(stage, applied).headlines if h.name == name), None)
+
+    causes = mixtures.causes_reaching(stage)
+    split = shapley(worth, causes, paired_orders(causes, settings.order_pairs, seed), settings.exact_up_to)
+    new.results.put_outcome(Outcome("done", key, new.results.put_value(encode(split))))
+    return split
 
 
 def _headlines(side: Side, say: Callable[[str], None]) -> dict[str, tuple[str, Headline]]:

@@ -1,8 +1,8 @@
 """What differs between two sides, and the graph's results with only some of those differences applied."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 
+from assets.framework.code_version import digest, project_version
 from assets.framework.codec import encode
 from assets.framework.graph import graph, with_upstream
 from assets.framework.results import Outcome, Results
@@ -24,35 +24,47 @@ class _RootChange:
 class Mixtures:
     """All mixtures draw the same random numbers and share their results, which stay out of the home."""
 
-    def __init__(self, old: Run, new: Run, stages: Iterable[str], results: Results) -> None:
+    def __init__(self, old: Run, new: Run, results: Results) -> None:
         self._old, self._new, self._results = old, new, results
-        roots = [name for name in with_upstream(stages) if not isinstance(graph()[name], Stage)]
-        self._roots = {name: self._root_change(name) for name in roots}
+        self._roots: dict[str, _RootChange] = {}
         self._sections = {
             f"assumptions: {name}": name
             for name, section in new.settings.sections.items()
             if section.is_assumption and section != old.settings.sections[name]
         }
-        self._runs: dict[frozenset[str], Run] = {}
+
+    def key(self, stage: str) -> str:
+        """Of everything that any mixture of this asset depends on."""
+        roots, read, _ = _reach(stage)
+        sides = [
+            [
+                [run.outcome(root).version for root in roots],
+                [run.settings.sections[s].model_dump_json() for s in read],
+                run.month,
+            ]
+            for run in (self._old, self._new)
+        ]
+        return digest(stage, sides, project_version())
 
     def causes_reaching(self, stage: str) -> list[str]:
-        nodes = [graph()[name] for name in with_upstream([stage])]
-        stages = [node for node in nodes if isinstance(node, Stage)]
-        read = {kind.section for node in stages for kind in node.sections.values()}
-        follows_date = self._old.month != self._new.month and any(node.month_parameter for node in stages)
+        roots, read, follows_date = _reach(stage)
         return [
-            *(cause for node in nodes if node.name in self._roots for cause in self._roots[node.name].causes),
+            *(cause for root in roots for cause in self._root(root).causes),
             *(cause for cause, section in self._sections.items() if section in read),
-            *([DATE_CAUSE] if follows_date else []),
+            *([DATE_CAUSE] if follows_date and self._old.month != self._new.month else []),
         ]
 
-    def run(self, applied: frozenset[str]) -> Run:
-        if applied not in self._runs:
-            roots = {name: change.versions[applied.intersection(change.causes)] for name, change in self._roots.items()}
-            changed = [self._new.settings.sections[name] for cause, name in self._sections.items() if cause in applied]
-            month = self._new.month if DATE_CAUSE in applied else self._old.month
-            self._runs[applied] = Run(self._results, self._old.settings.replacing(*changed), month, roots)
-        return self._runs[applied]
+    def outcome(self, stage: str, applied: frozenset[str]) -> Outcome:
+        changes = {name: self._root(name) for name in _reach(stage)[0]}
+        roots = {name: change.versions[applied.intersection(change.causes)] for name, change in changes.items()}
+        changed = [self._new.settings.sections[name] for cause, name in self._sections.items() if cause in applied]
+        month = self._new.month if DATE_CAUSE in applied else self._old.month
+        return Run(self._results, self._old.settings.replacing(*changed), month, roots).outcome(stage)
+
+    def _root(self, name: str) -> _RootChange:
+        if name not in self._roots:
+            self._roots[name] = self._root_change(name)
+        return self._roots[name]
 
     def _root_change(self, name: str) -> _RootChange:
         old, new, node = self._old.outcome(name), self._new.outcome(name), graph()[name]
@@ -79,3 +91,14 @@ class Mixtures:
             return one_cause(revised)
         subsets = {(): old, (added,): only_added, (revised,): only_revised, (added, revised): new}
         return _RootChange((added, revised), {frozenset(subset): root for subset, root in subsets.items()})
+
+
+def _reach(stage: str) -> tuple[list[str], list[str], bool]:
+    """The roots and the settings sections above an asset, and whether anything there follows the date."""
+    nodes = [graph()[name] for name in with_upstream([stage])]
+    stages = [node for node in nodes if isinstance(node, Stage)]
+    return (
+        [node.name for node in nodes if not isinstance(node, Stage)],
+        sorted({kind.section for node in stages for kind in node.sections.values()}),
+        any(node.month_parameter for node in stages),
+    )

@@ -22,7 +22,7 @@ def test_one_pair_of_orders_is_exact_where_causes_interact_in_twos(seed):
     def square(held):
         return sum(sizes[cause] for cause in held) ** 2
 
-    sampled = shapley(square, causes, paired_orders([*causes, "other"], 1, seed), exact_up_to=2)
+    sampled = shapley(square, causes, paired_orders(causes, 1, seed), exact_up_to=2)
     assert sampled.amounts == pytest.approx(shapley(square, causes, [], exact_up_to=6).amounts)
 
 
