@@ -49,6 +49,7 @@ def run_estimation(
             data,
             draws=size.draws,
             chains=size.chains,
+            starts=size.starts,
             seed=seed,
             progress=say,
         )

@@ -66,10 +66,11 @@ class BufferRuleSettings(Section):
 
 
 class EstimationSettings(Section):
-    """`zarisk estimate`. A stored estimate records these; they change nothing in a refresh."""
+    """`zarisk estimate`. These change nothing in a refresh until it is run again."""
 
     section: ClassVar[str] = "estimation"
     is_assumption: ClassVar[bool] = False
 
     draws: int = Field(default=20_000, ge=20, le=1_000_000, description="Metropolis draws kept from each chain.")
     chains: int = Field(default=2, ge=2, le=16, description="Independent chains.")
+    starts: int = Field(default=4, ge=1, le=50, description="Points from which the posterior mode is sought.")

@@ -9,7 +9,7 @@ _SHOWN = ["parameter", "prior", "prior_mean", "mode", "mean", "sd", "p5", "p95",
 def command(
     as_of: AsOfOption = None, overrides: SetOption = None, home: HomeOption = None, as_json: JsonOption = False
 ) -> None:
-    """Estimate the Gerali model's shocks and adjustment costs, for later refreshes to use. Takes a few minutes."""
+    """Estimate the Gerali model's shocks and adjustment costs, for later refreshes to use. Takes some minutes."""
     from pipelines.estimation import run_estimation
     from reports.edition import SYNTHETIC_NOTICE
 

@@ -1,5 +1,7 @@
 """The report's pages on bond purchases by the Reserve Bank."""
 
+from collections.abc import Callable
+
 import pandas as pd
 
 from models.dsge.bond_purchases import PurchaseEffects
@@ -25,8 +27,8 @@ def _annualised(responses: pd.DataFrame) -> pd.DataFrame:
         {
             "Output, %": responses["output_pct"],
             "Consumer prices, %": responses["inflation_pp"].cumsum(),
-            "Policy rate, points a year": 4 * responses["short_rate_pp"],
-            "Long yield, points a year": 2 * responses["long_rate_pp"],
+            "Policy rate, percentage points": 4 * responses["short_rate_pp"],
+            "Long yield, percentage points": 2 * responses["long_rate_pp"],
             "Rand per dollar, %": responses["exchange_rate_pct"],
             "Narrow money, %": responses["money_pct"],
         }
@@ -50,6 +52,8 @@ def responses_chart(effects: PurchaseEffects) -> SmallMultiples:
         title=f"Responses to buying {rand(effects.size_rbn, 0)} of long bonds in one quarter",
         unit="Distance from the path without purchases",
         source=_SOURCE,
+        note="Bonds that are held for longer lift inflation and so the policy rate, which can outweigh the purchase's "
+        "own effect on the long yield.",
         panels=panels,
         columns=3,
     )
@@ -63,22 +67,26 @@ def _sensitivities(effects: PurchaseEffects) -> Table:
             "Output at once": path["Output, %"].iloc[0],
             "Output over two years": path["Output, %"].iloc[:8].mean(),
             "Prices after a year": path["Consumer prices, %"].iloc[3],
-            "Long yield at once": path["Long yield, points a year"].iloc[0],
+            "Long yield at once": path["Long yield, percentage points"].iloc[0],
         }
     frame = pd.DataFrame.from_dict(rows, orient="index").rename_axis("Case")
-    units = dict(zip(frame.columns, ("%", "%, average", "%", "points a year"), strict=True))
+    units = dict(zip(frame.columns, ("%", "%, average", "%", "percentage points"), strict=True))
     return Table(title="What the effect depends on", frame=frame, units=units, digits=2, source=_SOURCE)
+
+
+def _distance(value: float, unit: Callable[[float, int], str]) -> str:
+    return "unchanged" if abs(value) < 0.005 else f"{unit(abs(value), 2)} {'higher' if value > 0 else 'lower'}"
 
 
 def purchases_section(effects: PurchaseEffects, programme: ScenarioShift) -> Section:
     market, path, shifts = effects.market, _annualised(effects.responses["benchmark"]), programme.shifts
     first = path.iloc[0]
     finding = (
-        f"Buying {rand(effects.size_rbn, 0)} of long government bonds at once would move output by "
-        f"{per_cent(first['Output, %'], 2, signed=True)} in that quarter, and by "
-        f"{per_cent(path['Output, %'].iloc[4], 2, signed=True)} a year later. The long yield would move by "
-        f"{points(first['Long yield, points a year'], 2, signed=True)} and rand per dollar by "
-        f"{per_cent(first['Rand per dollar, %'], 2, signed=True)}."
+        f"Buying {rand(effects.size_rbn, 0)} of long government bonds at once would leave output "
+        f"{_distance(first['Output, %'], per_cent)} in that quarter, and "
+        f"{_distance(path['Output, %'].iloc[4], per_cent)} a year later. At first the long yield would be "
+        f"{_distance(first['Long yield, percentage points'], points)}, and the dollar's price in rand "
+        f"{_distance(first['Rand per dollar, %'], per_cent)}."
     )
     scale = (
         f"The purchase is {per_cent(100 * effects.size_rbn / market.household_long_bonds)} of the "

@@ -11,8 +11,13 @@ from reports.wording import count, listing, number, per_cent, points, quarter
 
 _SOURCE = "SARB; zarisk, after the Banque de France framework"
 _MODELS = {"gerali": "Gerali model", "3d": "3D model"}
+_INTRODUCTION = (
+    "Two models of the whole economy are used. In the Gerali model, banks build capital slowly from profits and charge "
+    "more for loans while they are short of it. In the 3D model, households, firms and banks can all default, so "
+    "capital has a benefit as well as a cost."
+)
 _LIMITS = {
-    "optimum": "the best slope",
+    "optimum": "where its objective peaks",
     "volatility cap": "the steepest that the cap on the buffer's swings allows",
     "stability": "the steepest at which the model is stable",
     "search range": "the steepest tried",
@@ -56,7 +61,7 @@ def calibration_section(
         )
         if neutral_rate_pct + cyclical.min() < -0.005:
             finding += " The buffer cannot be negative, so a cut below zero means only that none should be held."
-    parts = [Paragraph(finding), summary, *_systemic(systemic)]
+    parts = [Paragraph(finding), Paragraph(_INTRODUCTION), summary, *_systemic(systemic)]
     parts += _structural(structural, guide.release if guide else None) if structural else ()
     parts += (
         _hybrid(hybrid) if hybrid else [Caveat("The hybrid calibration needs the bank stress test, which was skipped.")]
@@ -147,9 +152,9 @@ def _structural(structural: StructuralBuffer, release: pd.Period | None) -> Iter
     yield Paragraph(
         f"In the Gerali model the buffer should move by {number(gerali.slope, 2)} points for each point of credit gap, "
         f"which is {_LIMITS[gerali.limit]}. Credit is then {per_cent(steadier_pct)} "
-        f"less volatile. In the 3D model, whose banks already hold more capital as they lend more, the slope is "
-        f"{number(three_d.slope, 2)} ({_LIMITS[three_d.limit]}) and gains borrowers {verdict}. The scenario opens with "
-        f"a credit gap of {points(gap, signed=True)}."
+        f"less volatile. In the 3D model, whose banks already hold more capital as they lend more, it should move by "
+        f"{number(three_d.slope, 2)} for each per cent of excess credit, which is {_LIMITS[three_d.limit]}; that gains "
+        f"borrowers {verdict}. The scenario opens with a credit gap of {points(gap, signed=True)}."
     )
     yield _effects_chart("The best rules along the banks' adverse scenario", structural.paths)
     buffer = structural.paths["gerali"]["buffer"]
@@ -194,6 +199,7 @@ def _guide(guide: GuideEffect) -> Iterator[Part]:
     yield Subheading("The cost of following the Basel guide")
     reach = f"The credit gap, today or as projected before the adverse event, reaches {points(guide.highest_gap_pp)}"
     size = guide.add_on_pp or 1.0
+    amount = "one percentage point" if size == 1 else points(size, 2)
     paths = {model: size * path for model, path in guide.of_one_point.items()}
     cost = ", and ".join(
         f"GDP by up to {per_cent(-path['output'].min(), 2)} and credit by up to {per_cent(-path['credit'].min())} in "
@@ -201,7 +207,7 @@ def _guide(guide: GuideEffect) -> Iterator[Part]:
         for model, path in paths.items()
     )
     action = (
-        f"so the guide adds {points(size, 2)}. Activated now"
+        f"so the guide adds {amount}. Activated now"
         if guide.add_on_pp
         else "so the guide adds nothing and costs nothing. For scale, if one point were activated now"
     )
@@ -209,7 +215,7 @@ def _guide(guide: GuideEffect) -> Iterator[Part]:
         f"{reach}, {action} and released in {quarter(guide.release)}, it would lower {cost}. Banks in the 3D model "
         "must comply within the quarter, which overstates the first effect of a buffer announced a year ahead."
     )
-    yield _effects_chart(f"Activating and releasing a buffer of {points(size, 2)}", paths, guide.release)
+    yield _effects_chart(f"Activating and releasing a buffer of {amount}", paths, guide.release)
 
 
 def _parameters(models: BufferModels) -> Iterator[Part]:
@@ -232,7 +238,7 @@ def _parameters(models: BufferModels) -> Iterator[Part]:
             f"from {quarter(pd.Period(run['first_quarter']))} to {quarter(pd.Period(run['last_quarter']))}."
         )
     ratio = models.volatility["model"] / models.volatility["data"]
-    missed = [_OBSERVED[name].lower() for name in ratio.index[(ratio > _POOR_FIT) | (ratio < 1 / _POOR_FIT)]]
+    missed = [_OBSERVED[name] for name in ratio.index[(ratio > _POOR_FIT) | (ratio < 1 / _POOR_FIT)]]
     yield Table(
         title="How well the Gerali model matches the economy's volatility",
         frame=models.volatility.rename(index=_OBSERVED, columns=str.capitalize).rename_axis("Variable"),

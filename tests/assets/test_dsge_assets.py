@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from typer.testing import CliRunner
 
+from assets.buffer_calibration import basel_guide_effect
 from assets.framework.run import Run
 from assets.settings.banks import BankStressSettings
 from assets.settings.base import Settings
@@ -14,6 +15,7 @@ from pipelines.cli import build_app
 from pipelines.replication import bdf_dsge, vermeulen
 from pipelines.replication.rows import run_on
 from reports.parts import Caveat, Paragraph
+from reports.sections.buffer_calibration import calibration_section
 from warehouse.home import Home
 from warehouse.store.saved import save
 
@@ -44,7 +46,7 @@ def test_without_data_replication_skips_only_what_needs_it():
 
 def test_the_demo_gives_all_four_calibrations_and_says_that_the_dynamics_are_french(demo_run):
     section = demo_run.value("buffer_calibration_section")
-    assert section.parts[1].frame["Method"].str.split(",").str[0].value_counts().to_dict() == {
+    assert section.parts[2].frame["Method"].str.split(",").str[0].value_counts().to_dict() == {
         "Structural": 3,
         "Hybrid": 2,
         "Basel guide": 1,
@@ -56,6 +58,17 @@ def test_the_rule_sees_the_scenarios_own_credit_gap(demo_run):
     gap = demo_run.value("macro_stress_scenario").adverse["credit_gap"]
     for path in demo_run.value("structural_buffer").paths.values():
         assert path["gap_without_rule"].to_numpy() == pytest.approx(gap.to_numpy(), abs=1e-5)
+
+
+def test_a_projected_gap_activates_the_guide_but_one_in_the_downturn_does_not(demo_run):
+    models, scenario, guide = map(demo_run.value, ("buffer_models", "macro_stress_scenario", "credit_gap"))
+    scenario.baseline.loc[scenario.adverse_start - 1 :, "credit_gap"] = [6.0, 9.0, 9.0, 9.0, 9.0]
+    effect = basel_guide_effect(models, scenario, guide)
+    assert effect.add_on_pp == pytest.approx(1.25)
+    assert effect.effects("gerali")["buffer"].to_numpy() == pytest.approx([1.25] * 8 + [0] * 4, abs=1e-9)
+    section = calibration_section(models, demo_run.value("systemic_risk_buffer"), None, None, effect, 1.0)
+    assert "the guide adds 1.25 percentage points" in text_of(section)
+    assert "needs the bank stress test" in text_of(section)
 
 
 def test_the_hybrid_buffer_equals_the_shortfall_that_it_leaves(demo_home):

@@ -15,6 +15,7 @@ from models.shared.streams import block_generator, stream_key
 
 _TARGET_ACCEPTANCE = 0.25
 _CONVERGED_BELOW = 1.1
+_SCATTER = 0.3
 
 
 @dataclass(frozen=True)
@@ -65,27 +66,35 @@ def estimate(
     *,
     draws: int = 20_000,
     chains: int = 2,
+    starts: int = 4,
     seed: int = 0,
     progress: Callable[[str], None] = lambda message: None,
 ) -> Posterior:
-    """Estimate the parameters in `priors` from `data`, starting from their values in `fixed` or in the model.
+    """Estimate the parameters in `priors` from `data`.
 
+    The posterior may have several peaks, so the mode is sought from `starts` points: the values in `fixed` or in the
+    model, the prior means, and random points between them.
     Each chain keeps `draws` draws, after half as many again in which it tunes its step and is discarded.
     """
     from arviz_stats.base import array_stats
 
     density = _Density(model, fixed, priors, data)
-    progress("Finding the posterior mode")
-    mode = _find_mode(density)
+    centre = np.array([prior.unbounded(prior.mean) for prior in priors.values()])
+    scatter = block_generator(stream_key(seed, "dsge starts")).standard_normal((max(starts - 2, 0), len(priors)))
+    points = [density.start, centre, *((density.start + centre) / 2 + _SCATTER * scatter)][:starts]
+    mode = _highest_mode(density, points, progress)
     progress("Measuring the curvature at the mode")
     spread = _proposal_factor(density, mode)
-    samples, accepted = [], []
+    samples, accepted, centres = [], [], []
     for chain in range(chains):
         progress(f"Drawing chain {chain + 1} of {chains}")
         generator = block_generator(stream_key(seed, "dsge metropolis"), chain)
         positions, share = _metropolis(density, mode, spread, draws, generator)
         samples.append([density.values(position) for position in positions])
         accepted.append(share)
+        centres.append(positions.mean(axis=0))
+    # A chain may have crossed to a higher peak than any search found.
+    mode = _highest_mode(density, [mode, *centres], progress)
     by_parameter = np.moveaxis(np.array(samples), 2, 0)
     pooled = by_parameter.reshape(len(priors), -1)
     table = {
@@ -103,20 +112,24 @@ def estimate(
     return Posterior(frame, density(mode, stretched=False), 100 * float(np.mean(accepted)), draws, chains)
 
 
-def _find_mode(density: _Density) -> np.ndarray:
+def _highest_mode(density: _Density, starts: list[np.ndarray], progress: Callable[[str], None]) -> np.ndarray:
     from scipy.optimize import minimize
 
-    # A finite penalty lets the line search back away from parameters at which the model has no solution.
-    worst = -density(density.start, stretched=False) + 1e4
-    found = minimize(
-        lambda position: min(-density(position, stretched=False), worst),
-        density.start,
-        method="BFGS",
-        options={"eps": 1e-6, "gtol": 1e-2, "maxiter": 500},
-    )
-    if np.abs(found.jac).max() > 1:
-        raise ModelError(f"the search for the posterior mode stopped on a slope: {found.message}")
-    return found.x
+    def depth(position: np.ndarray, worst: float) -> float:
+        # A finite penalty lets the line search back away from parameters at which the model has no solution.
+        return min(-density(position, stretched=False), worst)
+
+    peaks = []
+    for number, start in enumerate(starts, 1):
+        if np.isfinite(first := depth(start, np.inf)):
+            options = {"eps": 1e-6, "gtol": 1e-2, "maxiter": 500}
+            found = minimize(depth, start, args=(first + 1e4,), method="BFGS", options=options)
+            if np.abs(found.jac).max() < 1:
+                peaks.append(found)
+                progress(f"Search {number} of {len(starts)} for the mode: log posterior {-found.fun:.2f}")
+    if not peaks:
+        raise ModelError("every search for the posterior mode stopped on a slope")
+    return min(peaks, key=lambda peak: peak.fun).x
 
 
 def _proposal_factor(density: _Density, mode: np.ndarray, step: float = 0.01) -> np.ndarray:

@@ -51,6 +51,13 @@ def test_mode_and_draws_match_the_posterior_integrated_on_a_grid():
     assert 15 < posterior.acceptance_pct < 40
 
 
+def test_the_higher_of_two_peaks_is_found_from_a_start_on_the_lower():
+    # The data cannot tell a root from its negative; the prior prefers the positive one.
+    model = Model("m", "x == a ** 2 * x[-1] + e", variables={"x": 0}, shocks={"e": 2.0}, parameters={"a": -0.9})
+    table = estimate(model, {}, {"a": Prior("normal", 0.5, 0.5)}, sample(), draws=20, starts=2).table
+    assert 0.7 < table.at["a", "mode"] < 1
+
+
 def test_the_seed_alone_sets_the_draws():
     first, again, other = (estimate(AR, {}, PRIORS, sample(), draws=20, seed=seed).table for seed in (1, 1, 2))
     assert first.equals(again)
