@@ -9,7 +9,7 @@ from warehouse.block import Block
 _MARKETS = {"za": "za", "us": "us", "uk": "gb", "euro": "de", "japan": "jp", "china": "cn"}
 
 
-def position_accounts(block: Block) -> Accounts:
+def position_accounts(block: Block, central_bank: Block) -> Accounts:
     stocks, flows = {}, {}
     for side in SIDES:
         whole = [name for held_side, name in CLASSES if held_side == side and not name.startswith("portfolio")]
@@ -22,7 +22,7 @@ def position_accounts(block: Block) -> Accounts:
         portfolio = block[f"portfolio_{side}_flow_rbn"], block[f"equity_{side}_flow_rbn"]
         others = pd.DataFrame({name: block[f"{name}_{side}_flow_rbn"] for name in whole})
         flows[side] = sign * others.join(split_portfolio_flows(*portfolio, stocks[side]))
-    measured = {("assets", "reserves"): _quarter_ends(block["gross_reserves_rbn"])}
+    measured = {("assets", "reserves"): _quarter_ends(central_bank["gross_reserves_rbn"])}
     if "rand_bonds_rbn" in block and "foreign_currency_bonds_rbn" in block:
         measured["liabilities", "portfolio_debt"] = block["rand_bonds_rbn"] + block["foreign_currency_bonds_rbn"]
     return build_accounts(pd.concat(stocks, axis=1), pd.concat(flows, axis=1), pd.concat(measured, axis=1))
@@ -42,10 +42,10 @@ def incomplete_official_quarters(block: Block) -> pd.PeriodIndex:
     return pd.PeriodIndex(sorted(mentioned - set(official_quarters(block).dropna().index)), freq="Q")
 
 
-def composition_pct(block: Block) -> pd.DataFrame:
+def composition_pct(block: Block, central_bank: Block) -> pd.DataFrame:
     """Gold and SDRs in the reserves, and foreign currency in the bonds and loans owed abroad."""
-    reserves = block["gross_reserves_rbn"]
-    shares = {name: _quarter_ends(block[f"{name}_reserves_rbn"] / reserves) for name in ("gold", "sdr")}
+    reserves = central_bank["gross_reserves_rbn"]
+    shares = {name: _quarter_ends(central_bank[f"{name}_reserves_rbn"] / reserves) for name in ("gold", "sdr")}
     names = ("foreign_currency_debt_rbn", "foreign_currency_bonds_rbn", "rand_bonds_rbn", "rand_loans_rbn")
     if all(name in block for name in names):
         debt, bonds, rand_bonds, rand_loans = (block[name] for name in names)

@@ -121,14 +121,15 @@ def investment_position(
     exchange_rates: Block,
     markets: Block,
     prices_and_rates: Block,
+    central_bank_accounts: Block,
     holdings: HoldingsSettings,
     settings: PositionSettings,
 ) -> Estimates:
     """Foreign assets and liabilities by class and quarter, carried beyond the last published stock."""
-    accounts = external_inputs.position_accounts(external_accounts)
+    accounts = external_inputs.position_accounts(external_accounts, central_bank_accounts)
     durations = settings.rand_bond_duration_years, settings.dollar_bond_duration_years
     prices = external_inputs.market_prices(external_accounts, exchange_rates, markets, prices_and_rates, *durations)
-    composition = external_inputs.composition_pct(external_accounts)
+    composition = external_inputs.composition_pct(external_accounts, central_bank_accounts)
     gains = revaluation(accounts.quarters, prices, Portfolio(**holdings.model_dump()), composition)
     official = whole_sides(external_inputs.official_quarters(external_accounts))
     band = settings.band_pct, settings.record_years

@@ -24,7 +24,7 @@ from pipelines.replication.rows import run_on
 from reports.parts import Caveat, Chart
 from reports.sections.external_position import net_errors, position_headlines
 
-BLOCKS = ("external_accounts", "exchange_rates", "markets", "prices_and_rates")
+BLOCKS = ("external_accounts", "exchange_rates", "markets", "prices_and_rates", "central_bank_accounts")
 FEW_DRAWS = BayesianVarSettings(draws=200, burn_in=0, response_quarters=("2008Q4",))
 
 

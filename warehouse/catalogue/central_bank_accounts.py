@@ -1,4 +1,4 @@
-"""The Reserve Bank's monthly balance sheet, and the series that value its reserves."""
+"""The Reserve Bank's monthly balance sheet, and its reserves."""
 
 from dataclasses import replace
 
@@ -17,8 +17,10 @@ def _steady(name: str, code: str, description: str, lowest: float, jump: float =
     return replace(_item(name, code, description, lowest, 30_000), zero="missing", max_jump=jump, large_revision=0.05)
 
 
-def _reserves(name: str, code: str, description: str, unit: str = "R billion") -> Series:
-    return replace(_steady(name, code, description, 1, jump=2), unit=unit, since="1999-01-01", lag_months=1)
+def _reserves(name: str, code: str, description: str, jump: float | None = None) -> Series:
+    """The investment position reads these too, from 1984."""
+    series = replace(_item(name, code, description, 0, 30_000), since="1984-01-01", lag_months=1)
+    return replace(series, zero="missing", max_jump=jump, large_revision=0.05) if jump else series
 
 
 def _optional(series: Series) -> Series:
@@ -74,9 +76,14 @@ CENTRAL_BANK_ACCOUNTS = BlockSpec(
             _optional(_item("gfecra_paid_rbn", "KBP4057M", "GFECRA settled with the government, net", lowest=-5_000)),
             kind="flow",
         ),
-        _reserves("gross_reserves_rbn", "KBP5273M", "Gross reserves, in rand"),
-        _reserves("gross_reserves_usd_bn", "KBP5806M", "Gross reserves, in dollars", unit="billion dollars"),
-        _reserves("gold_reserves_rbn", "KBP5270M", "Gold reserves"),
+        _reserves("gross_reserves_rbn", "KBP5273M", "Gross reserves, in rand", jump=3),
+        _reserves("gold_reserves_rbn", "KBP5270M", "Gold reserves", jump=3),
+        _reserves("sdr_reserves_rbn", "KBP5271M", "Special drawing rights held"),
+        _reserves("currency_reserves_rbn", "KBP5272M", "Other foreign exchange reserves"),
+        replace(
+            _reserves("gross_reserves_usd_bn", "KBP5806M", "Gross reserves, in dollars", jump=2),
+            unit="billion dollars", plausible=(1, 30_000), since="1999-01-01",
+        ),
         Series(
             "forward_rand_per_usd", ("KBP5363M",), "Twelve-month forward rate, monthly average",
             unit="rand per dollar", frequency="monthly", kind="price", plausible=(2, 70), scale=0.01, zero="missing",
@@ -88,6 +95,7 @@ CENTRAL_BANK_ACCOUNTS = BlockSpec(
         AddsUp("total_deposits_rbn", _DEPOSITS),
         AddsUp("total_assets_rbn", ("total_liabilities_rbn",)),
         AddsUp("total_liabilities_rbn", _LIABILITIES_AND_EQUITY),
+        AddsUp("gross_reserves_rbn", ("gold_reserves_rbn", "sdr_reserves_rbn", "currency_reserves_rbn")),
         AddsUp("gfecra_rbn", ("gfecra_owed_rbn",), tolerance=1, severity="warning"),
         EndTogether(("total_assets_rbn", "total_liabilities_rbn", "currency_rbn", "total_deposits_rbn")),
     ),

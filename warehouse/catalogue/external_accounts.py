@@ -33,13 +33,6 @@ def _stock(name: str, code: str, description: str, max_jump: float | None = None
     )  # fmt: skip
 
 
-def _reserves(name: str, code: str, description: str) -> Series:
-    return Series(
-        f"{name}_rbn", (f"KBP{code}",), description, unit="R billion at the month's end", frequency="monthly",
-        kind="stock", plausible=(0, 20_000), scale=1e-3, since="1984-01-01",
-    )  # fmt: skip
-
-
 def _debt(name: str, code: str, description: str) -> Series:
     return Series(
         f"{name}_rbn", (f"KBP{code}",), f"Foreign debt: {description}", unit="R billion at the quarter's end",
@@ -165,10 +158,6 @@ EXTERNAL_ACCOUNTS = BlockSpec(
     "The balance of payments, the annual and quarterly investment position, foreign debt, trade and household wealth.",
     series=(
         *_CURRENT_ACCOUNT, *_FINANCIAL_ACCOUNT, *_BALANCES, *_PORTFOLIO_SPLIT, *_ASSETS, *_LIABILITIES, *_OFFICIAL,
-        replace(_reserves("gross_reserves", "5273M", "Gold and other foreign reserves"), max_jump=3),
-        _reserves("gold_reserves", "5270M", "Gold reserves"),
-        _reserves("sdr_reserves", "5271M", "Special drawing rights held"),
-        _reserves("currency_reserves", "5272M", "Other foreign exchange reserves"),
         _debt("foreign_debt", "5534K", "total"),
         _debt("foreign_currency_debt", "5530K", "in foreign currency"),
         _debt("foreign_currency_bonds", "5525K", "bonds in foreign currency"),
@@ -210,7 +199,6 @@ EXTERNAL_ACCOUNTS = BlockSpec(
         AddsUp("official_total_assets_rbn", _names(_OFFICIAL[1:7]), tolerance=_OFFICIAL_ROUNDING_RBN),
         AddsUp("official_total_liabilities_rbn", _names(_OFFICIAL[8:13]), tolerance=_OFFICIAL_ROUNDING_RBN),
         _sum("official_net", "official_total_assets", "-official_total_liabilities", tolerance=_OFFICIAL_ROUNDING_RBN),
-        _sum("gross_reserves", "gold_reserves", "sdr_reserves", "currency_reserves"),
         _sum("foreign_debt", "foreign_currency_debt", "rand_bonds", "rand_loans"),
         EndTogether(_names((*_CURRENT_ACCOUNT, *_FINANCIAL_ACCOUNT, *_BALANCES))),
         EndTogether(_names(_ASSETS)),

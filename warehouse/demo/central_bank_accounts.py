@@ -8,6 +8,7 @@ from warehouse.demo.economy import Economy, wander
 _GOLD_BN_OUNCES = 0.004
 _TRANSFER_MONTH, _TRANSFER_RBN = "2024-07", 100.0
 _FINAL_GFECRA_RBN = 390.0
+_SDR_SHARE = 0.08
 
 
 def series(economy: Economy, rng: np.random.Generator) -> dict[str, pd.Series]:
@@ -51,7 +52,8 @@ def series(economy: Economy, rng: np.random.Generator) -> dict[str, pd.Series]:
         share_of_gdp(2.3, 0.01) * (7 / months["policy_rate_pct"]) ** 0.12 * (1 + 0.05 * (months.index.month == 12))
     )
     others = deposits["government_deposits_rbn"] + deposits["other_domestic_deposits_rbn"]
-    income = months["foreign_rate_pct"] * dollars * rand + months["long_yield_pct"] * assets["government_bonds_rbn"]
+    earning = ((1 - _SDR_SHARE) * dollars - owed_dollars) * rand
+    income = months["foreign_rate_pct"] * earning + months["long_yield_pct"] * assets["government_bonds_rbn"]
     profit = income - months["policy_rate_pct"] * (deposits["excess_reserves_rbn"] + 0.8 * others) - 0.09 * gdp
     retained = (profit / 1200).where(months.index.year >= 2023, 0).cumsum()
     contingency, other_equity = gdp / 400 + transferred, share_of_gdp(0.02) + retained
@@ -75,5 +77,7 @@ def series(economy: Economy, rng: np.random.Generator) -> dict[str, pd.Series]:
         "gross_reserves_rbn": assets["reserves_rbn"],
         "gross_reserves_usd_bn": assets["reserves_rbn"] / rand,
         "gold_reserves_rbn": gold,
+        "sdr_reserves_rbn": _SDR_SHARE * dollars * rand,
+        "currency_reserves_rbn": (1 - _SDR_SHARE) * dollars * rand,
         "forward_rand_per_usd": months["rand_per_usd"] * carry,
     }  # fmt: skip

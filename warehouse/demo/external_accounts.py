@@ -34,7 +34,7 @@ def series(economy: Economy, rng: np.random.Generator) -> dict[str, pd.Series]:
     current = _current_account(national, rng)
     flows = _flows(gdp, current["current_account"] + current["capital_transfers"], rng)
     stocks = _stocks(economy, gdp, flows, rng)
-    found = current | _financial_account(flows) | _published_stocks(stocks) | _reserves(stocks["reserves_assets"])
+    found = current | _financial_account(flows) | _published_stocks(stocks)
     found["unrecorded_transactions"] = (
         -found["financial_account"] - found["current_account"] - found["capital_transfers"]
     )
@@ -127,13 +127,6 @@ def _published_stocks(stocks: pd.DataFrame) -> dict[str, pd.Series]:
             annual |= {f"{sector}_{kind}_{side}": share * whole for sector, share in sectors.items()}
     quarterly["net"] = quarterly["total_assets"] - quarterly["total_liabilities"]
     return annual | dict(quarterly.loc["2013Q4":].add_prefix("official_").items())
-
-
-def _reserves(by_quarter: pd.Series) -> dict[str, pd.Series]:
-    ends = by_quarter.set_axis(by_quarter.index.asfreq("M"))
-    monthly = ends.reindex(pd.period_range(ends.index[0], ends.index[-1])).interpolate()
-    shares = {"gross": 1.0, "gold": 0.16, "sdr": 0.1, "currency": 0.74}
-    return {f"{name}_reserves": share * monthly for name, share in shares.items()}
 
 
 def _foreign_debt(stocks: pd.DataFrame) -> dict[str, pd.Series]:
