@@ -53,6 +53,16 @@ def _dynare_file(model: Model) -> str:
     return "\n".join(lines)
 
 
+def _seconds_a_solution() -> float:
+    rounds = timeit.repeat(lambda: [solve(GERALI, each) for each in _ROUNDS], timer=time.process_time, number=1)
+    return min(rounds) / len(_ROUNDS)
+
+
+@benchmark(target=3, peer="Dynare under Octave, as recorded on a like machine: 37 ms")
+def gerali_against_recorded_dynare() -> tuple[float, float]:
+    return _seconds_a_solution(), 0.037
+
+
 @benchmark(target=3, peer="Dynare under Octave, on the same equations")
 def gerali_solution() -> tuple[float, float]:
     """For new parameters: check the steady state, evaluate the Jacobian and solve to first order."""
@@ -66,8 +76,7 @@ def gerali_solution() -> tuple[float, float]:
     if not (found := re.search(r"RESULT (\S+) (\S+)", ran.stdout)):
         raise RuntimeError(f"Dynare failed: {ran.stdout[-500:]} {ran.stderr[-500:]}")
     np.testing.assert_allclose(np.linalg.norm(solve(GERALI, _ROUNDS[-1]).impact), float(found[2]), rtol=1e-4)
-    ours = min(timeit.repeat(lambda: [solve(GERALI, each) for each in _ROUNDS], timer=time.process_time, number=1))
-    return ours / len(_ROUNDS), float(found[1]) / len(_ROUNDS)
+    return _seconds_a_solution(), float(found[1]) / len(_ROUNDS)
 
 
 @benchmark(target=10, peer="SymPy's diff and lambdify, on the same non-zero derivatives")

@@ -17,7 +17,7 @@ from warehouse.home import Home
 from warehouse.months import now, parse_month, this_month
 from warehouse.parsed import Parsed
 from warehouse.readers import ReadOptions, list_files, read_file
-from warehouse.store.changes import store_release, store_stamped
+from warehouse.store.changes import ReleaseStore, store_stamped
 from warehouse.store.connection import Connection, get_meta, set_meta, writing
 
 # Every demonstration file carries this series, which no publisher uses.
@@ -84,6 +84,7 @@ class _Writer:
 
     def __init__(self, home: Home, connection: Connection, vintage: str | None) -> None:
         self._home, self._connection, self._vintage = home, connection, vintage
+        self._releases = ReleaseStore(connection)
         self._result = Ingested()
         self._pending: list[pa.Table] = []
         self._pending_frequencies: dict[str, str] = {}
@@ -127,7 +128,7 @@ class _Writer:
         self._declare(self._pending_frequencies)
         self._connection.register("incoming", pa.concat_tables(self._pending))
         if self._pending_release:
-            added, revised = store_release(self._connection, self._pending_release)
+            added, revised = self._releases.add(self._pending_release)
         else:
             added, revised = store_stamped(self._connection, this_month(), _next_sequence(self._connection))
         self._result.added += added

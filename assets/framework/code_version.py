@@ -12,7 +12,7 @@ _ROOT = Path(__file__).resolve().parents[2]
 _PACKAGES = ("pipelines", "assets", "models", "warehouse", "reports")
 _OURS = rf"(?:{'|'.join(_PACKAGES)})\b[\w.]*"
 _IMPORT = re.compile(rf"^[ ]*(?:from ({_OURS}) import (\([^)]*\)|.*)|import ({_OURS}))", re.MULTILINE)
-_LIBRARIES = ("numpy", "scipy", "pandas", "numba", "statsmodels", "firthmodels", "arviz_stats", "scoringrules")
+_LIBRARIES = ("numpy", "scipy", "pandas", "numba", "statsmodels", "arviz_stats")
 
 
 def digest(*parts: object) -> str:

@@ -28,12 +28,7 @@ def definition_metadata(node: Node) -> dict[str, Any]:
         return {"dagster/column_schema": dg.TableSchema(columns)}
     if not isinstance(node, Stage):
         return {}
-    columns = [
-        dg.TableColumn(f"{table.name}.{column}" if node.tables[1:] else column, "column", unit)
-        for table in node.tables
-        for column, unit in table.columns.items()
-    ]
-    metadata: dict[str, Any] = {"dagster/column_schema": dg.TableSchema(columns)} if columns else {}
+    metadata: dict[str, Any] = {"dagster/column_schema": _schema(node, {})} if node.tables else {}
     return metadata | {"settings": ", ".join(f"[{kind.section}]" for kind in node.sections.values()) or "none"}
 
 
@@ -48,7 +43,9 @@ def result_metadata(node: Node, outcome: Outcome, run: Run) -> dict[str, Any]:
     elif isinstance(node, Stage):
         result = run.value(node.name)
         if node.tables:
-            rows = node.tables[0].of(result)
+            tables = {table.name: table.of(result) for table in node.tables}
+            rows = tables[node.tables[0].name]
+            metadata["dagster/column_schema"] = _schema(node, tables)
             metadata["dagster/row_count"] = len(rows)
             metadata["preview"] = dg.MetadataValue.md(_markdown(rows.tail(_PREVIEW_ROWS)))
         elif node.section_order is not None:
@@ -60,6 +57,21 @@ def result_metadata(node: Node, outcome: Outcome, run: Run) -> dict[str, Any]:
             image = base64.b64encode(preview_png(node.chart(result))).decode()
             metadata["chart"] = dg.MetadataValue.md(f"![{node.name}](data:image/png;base64,{image})")
     return metadata
+
+
+def _schema(stage: Stage, tables: dict[str, pd.DataFrame]) -> dg.TableSchema:
+    """Types are known only once there is a result."""
+    return dg.TableSchema(
+        [
+            dg.TableColumn(
+                f"{table.name}.{column}" if stage.tables[1:] else column,
+                str(tables[table.name][column].dtype) if tables else "?",
+                unit,
+            )
+            for table in stage.tables
+            for column, unit in table.columns.items()
+        ]
+    )
 
 
 def _markdown(rows: pd.DataFrame) -> str:

@@ -1,6 +1,5 @@
 """`zarisk export`."""
 
-import difflib
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
@@ -31,16 +30,17 @@ def command(
     """Write an edition's result tables as CSV or Parquet files."""
     import pandas as pd
 
+    from pipelines.tables import choose_edition, choose_tables
     from reports.edition import SYNTHETIC_NOTICE
     from reports.export import write_table
 
     place = Home.locate(home)
-    name, synthetic = _choose_edition(place, edition)
+    name, synthetic = choose_edition(place, edition)
     folder = (to.expanduser() if to else place.root / "exports" / name).resolve()
     if not list_only:
         _check_destination(place, folder)
     entries = []
-    for table, source in _choose_tables(place, name, tables or []).items():
+    for table, source in choose_tables(place, name, tables or []).items():
         frame = pd.read_parquet(source)
         entry = {"table": table, "rows": len(frame)} | {key: frame.attrs[key] for key in ("description", "units")}
         if not list_only:
@@ -53,33 +53,6 @@ def command(
     else:
         shown = ("table", "rows", "description" if list_only else "file")
         print_table(shown, ([entry[key] for key in shown] for entry in entries))
-
-
-def _choose_edition(home: Home, wanted: str | None) -> tuple[str, bool]:
-    """The edition's name, and whether its data are synthetic."""
-    from warehouse.store.connection import get_meta, reading
-    from warehouse.store.editions import published
-
-    with reading(home) as connection:
-        held, synthetic = published(connection), get_meta(connection, "data") == "synthetic"
-    if not held:
-        raise InputError(f"{home.root} has no edition yet. Run `zarisk refresh` first.")
-    for name, release in held:
-        if wanted in (None, name, release):
-            return name, synthetic
-    raise InputError(f"There is no edition {wanted!r}. The latest are {', '.join(name for name, _ in held[:8])}.")
-
-
-def _choose_tables(home: Home, edition: str, wanted: list[str]) -> dict[str, Path]:
-    folder = home.reports / edition / "tables"
-    held = {path.stem: path for path in sorted(folder.glob("*.parquet"))}
-    if not held:
-        raise InputError(f"The tables of edition {edition} are missing from {folder}.")
-    for name in wanted:
-        if name not in held:
-            near = "".join(f" Did you mean {match}?" for match in difflib.get_close_matches(name, held, n=1))
-            raise InputError(f"Edition {edition} has no table {name!r}.{near} `zarisk export --list` names them all.")
-    return {name: held[name] for name in wanted or held}
 
 
 def _check_destination(home: Home, folder: Path) -> None:

@@ -52,6 +52,8 @@ def command(
     # Dagster imports from its working directory: the code's own folder, whether a checkout or an installation.
     arguments += ["--working-directory", str(Path(__file__).resolve().parents[2])]
     environment = {**os.environ, "ZARISK_HOME": str(located.root), "DAGSTER_HOME": str(located.dagster)}
+    # Its successor, `dg dev`, needs a project folder, which an installed zarisk lacks.
+    environment.setdefault("PYTHONWARNINGS", "ignore:Function `dev_command` is superseded")
     with subprocess.Popen(
         [sys.executable, "-m", "dagster", *arguments], cwd=located.dagster, env=environment, stdout=sys.stderr
     ) as dagster:

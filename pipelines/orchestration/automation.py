@@ -106,7 +106,7 @@ def mark_what_is_stale(context: dg.SensorEvaluationContext) -> dg.SensorResult |
     stale = staleness(manifest, holdings, load_settings(home)).reasons if manifest else {REPORT: "no edition yet"}
     evaluation = dg.AssetCheckEvaluation(
         dg.AssetKey(REPORT), UP_TO_DATE, not stale, stale, severity=dg.AssetCheckSeverity.WARN,
-        description=f"{len(stale)} assets may be out of date." if stale else None,
+        description="These assets may be out of date, for the reasons given." if stale else None,
     )  # fmt: skip
     return dg.SensorResult(asset_events=[evaluation], cursor=digest(files))
 

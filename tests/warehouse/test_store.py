@@ -39,7 +39,12 @@ def test_any_order_of_releases_gives_the_store_that_replaying_them_gives(seed, t
         for release, values in releases.items():
             replayed |= values
             assert {(s, p): v for s, p, v in rows(home, f"FROM observations_as_of('{release}')")} == replayed
-    assert stores[0] == stores[1]
+    files = [
+        write_rows(tmp_path / f"qb_{release}.csv", [(*cell, value) for cell, value in values.items()])
+        for release, values in releases.items()
+    ]
+    ingest(Home(tmp_path / "at once"), files)
+    assert stores[0] == stores[1] == rows(Home(tmp_path / "at once"), "FROM store.release_changes ORDER BY ALL")
 
 
 def test_counts_and_keeps_only_changes(empty_home):

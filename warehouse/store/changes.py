@@ -4,26 +4,65 @@ from warehouse.months import END_OF_TIME
 from warehouse.store.connection import Connection, literal
 
 
-def store_release(connection: Connection, release: str) -> tuple[int, int]:
-    """Returns the numbers of observations added and revised.
+class ReleaseStore:
+    """Stores releases within one transaction.
 
-    A release can arrive between two that are held, so the next release's changes are worked out afresh as well:
-    that is what makes the store independent of the order of ingestion.
+    A release can arrive between two that are held, so the next release's changes are worked out afresh as well: that
+    is what makes the store independent of the order of ingestion. While each release is newer than all held, the table
+    `tip` carries the state from one to the next; replaying every change each time would take quadratic time.
     """
-    this = literal(release)
-    connection.execute(f"""
-        CREATE OR REPLACE TEMP TABLE touched AS
-        SELECT series, any_value(replaced_whole) AS replaced_whole,
-               coalesce(bool_or(release = {this}), false) AS carried,
-               min(release) FILTER (release > {this}) AS next_release
-        FROM (SELECT DISTINCT series FROM incoming) JOIN store.series USING (series)
-        LEFT JOIN store.release_series USING (series)
-        GROUP BY series;
 
-        CREATE OR REPLACE TEMP TABLE cells AS
-        SELECT series, period, earlier, later, known, next_release, i.value AS given,
-               coalesce(i.value, CASE WHEN carried AND NOT replaced_whole THEN held END) AS current
-        FROM (
+    def __init__(self, connection: Connection) -> None:
+        self._connection = connection
+        self._newest: str = connection.execute("SELECT max(release) FROM store.release_series").fetchall()[0][0] or ""
+        self._newest_in_a_row = 0
+
+    def add(self, release: str) -> tuple[int, int]:
+        """Returns the numbers of observations added and revised."""
+        this = literal(release)
+        self._newest_in_a_row = self._newest_in_a_row + 1 if release > self._newest else 0
+        self._newest = max(self._newest, release)
+        self._connection.execute(f"""
+            CREATE OR REPLACE TEMP TABLE touched AS
+            SELECT series, any_value(replaced_whole) AS replaced_whole,
+                   coalesce(bool_or(release = {this}), false) AS carried,
+                   min(release) FILTER (release > {this}) AS next_release
+            FROM (SELECT DISTINCT series FROM incoming) JOIN store.series USING (series)
+            LEFT JOIN (FROM store.release_series WHERE release >= {this}) USING (series)
+            GROUP BY series;
+        """)
+        before = self._from_tip() if self._newest_in_a_row > 2 else self._replayed(this)
+        self._connection.execute(f"""
+            CREATE OR REPLACE TEMP TABLE cells AS
+            SELECT series, period, earlier, later, known, next_release, i.value AS given,
+                   coalesce(i.value, CASE WHEN carried AND NOT replaced_whole THEN held END) AS current
+            FROM ({before}) FULL JOIN incoming i USING (series, period) JOIN touched USING (series);
+        """)
+        if not self._newest_in_a_row:
+            self._connection.execute(f"""
+                DELETE FROM store.release_changes c USING touched t
+                WHERE c.series = t.series AND (c.release = {this} OR c.release = t.next_release);
+            """)
+        self._connection.execute(f"""
+            INSERT INTO store.release_changes
+            SELECT series, period, current, {this} FROM cells WHERE current IS DISTINCT FROM earlier
+            UNION ALL
+            SELECT series, period, later, next_release FROM cells
+            WHERE next_release IS NOT NULL AND later IS DISTINCT FROM current
+            ORDER BY 4, 1, 2;
+
+            INSERT INTO store.release_series SELECT series, {this} FROM touched WHERE NOT carried;
+        """)
+        if self._newest_in_a_row > 2:
+            self._connection.execute("""
+                CREATE OR REPLACE TEMP TABLE tip AS
+                SELECT series, period, current AS held, coalesce(given, known) AS known FROM cells
+                UNION ALL FROM tip ANTI JOIN touched USING (series);
+            """)
+        return _count(self._connection)
+
+    def _replayed(self, this: str) -> str:
+        return f"""
             SELECT series, period,
                    arg_max_null(value, release) FILTER (release < {this}) AS earlier,
                    arg_max_null(value, release) FILTER (release <= {this}) AS held,
@@ -32,21 +71,16 @@ def store_release(connection: Connection, release: str) -> tuple[int, int]:
             FROM store.release_changes JOIN touched USING (series)
             WHERE release <= coalesce(next_release, {this})
             GROUP BY series, period
-        ) FULL JOIN incoming i USING (series, period) JOIN touched USING (series);
+        """
 
-        DELETE FROM store.release_changes c USING touched t
-        WHERE c.series = t.series AND (c.release = {this} OR c.release = t.next_release);
-
-        INSERT INTO store.release_changes
-        SELECT series, period, current, {this} FROM cells WHERE current IS DISTINCT FROM earlier
-        UNION ALL
-        SELECT series, period, later, next_release FROM cells
-        WHERE next_release IS NOT NULL AND later IS DISTINCT FROM current
-        ORDER BY 4, 1, 2;
-
-        INSERT INTO store.release_series SELECT series, {this} FROM touched WHERE NOT carried;
-    """)
-    return _count(connection)
+    def _from_tip(self) -> str:
+        if self._newest_in_a_row == 3:
+            self._connection.execute("""
+                CREATE OR REPLACE TEMP TABLE tip AS
+                SELECT series, period, arg_max_null(value, release) AS held, arg_max(value, release) AS known
+                FROM store.release_changes GROUP BY series, period;
+            """)
+        return "SELECT series, period, held AS earlier, held, known, held AS later FROM tip"
 
 
 def store_stamped(connection: Connection, month: str, sequence: int) -> tuple[int, int]:

@@ -1,0 +1,52 @@
+"""What a release has offered stays offered. Lines may be added to public_interface.txt, never changed or removed."""
+
+import importlib
+import inspect
+
+import typer.main
+
+from assets.settings.base import section_types
+from pipelines.cli import build_app
+from tests.helpers import ROOT, rows
+from warehouse.store.schema import VIEW_COLUMNS
+
+SUBJECTS = ("at_risk", "banks", "central_bank", "debt", "dsge", "external")
+MODULES = ("pipelines.tables", *(f"models.{subject}" for subject in SUBJECTS))
+
+
+def python_names():
+    for module in map(importlib.import_module, MODULES):
+        for name in module.__all__:
+            yield f"python {module.__name__}.{name}"
+            value = getattr(module, name)
+            if inspect.isfunction(value) or (inspect.isclass(value) and not issubclass(value, Exception)):
+                for place, p in enumerate(inspect.signature(value).parameters.values()):
+                    position = "keyword" if p.kind is p.KEYWORD_ONLY else place
+                    need = "required" if p.default is p.empty else "optional"
+                    yield f"python {module.__name__}.{name}({p.name}) {position} {need}"
+
+
+def offered(home):
+    yield from python_names()
+    for name, command in typer.main.get_command(build_app()).commands.items():
+        yield from (f"command {name} {parameter.opts[0]}" for parameter in command.params)
+    for view in ("observations", "observations_as_of('2025-12')", *VIEW_COLUMNS):
+        columns = rows(home, f"DESCRIBE FROM {view}")
+        yield f"view {view.partition('(')[0]} {', '.join(f'{column} {kind}' for column, kind, *_ in columns)}"
+    yield from (f"headline {name} ({unit})" for name, unit in rows(home, "SELECT name, unit FROM headlines ORDER BY 1"))
+    yield from (f"setting {section}.{key}" for section, kind in section_types().items() for key in kind.model_fields)
+
+
+def test_the_public_interface_is_the_pinned_one(refreshed_home):
+    pinned = set((ROOT / "tests/public_interface.txt").read_text(encoding="utf-8").splitlines())
+    current = set(offered(refreshed_home))
+    assert not pinned - current, "this breaks programs written against a release"
+    assert not current - pinned, "new and public: add it to public_interface.txt, or make it private"
+
+
+def test_no_other_module_offers_names():
+    packages = ("pipelines", "assets", "models", "warehouse", "reports")
+    files = [path for package in packages for path in (ROOT / package).rglob("*.py")]
+    offering = [path for path in files if "\n__all__" in path.read_text(encoding="utf-8")]
+    names = {".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__") for path in offering}
+    assert names == set(MODULES)
