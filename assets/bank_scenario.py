@@ -12,6 +12,7 @@ from models.banks.scenario import (
     MacroScenario,
     ScenarioDesign,
     build_scenario,
+    depreciation_against_record,
     forecast_conditions,
     scenario_periods,
     scenario_shift,
@@ -45,6 +46,19 @@ def scenario_is_plausible(scenario: MacroScenario) -> Iterator[str]:
         )
 
 
+@warning_check
+def depreciation_has_a_precedent(scenario: MacroScenario) -> Iterator[str]:
+    """The adverse event weakens the rand by no more than the worst stretch in the sample did."""
+    if "exchange_rate" in scenario.adverse:
+        added_pct, record_pct = depreciation_against_record(scenario)
+        if added_pct > record_pct:
+            yield (
+                f"The banks' stress scenario raises the dollar by {added_pct:.0f}%, beyond the record of "
+                f"{record_pct:.0f}% since {scenario.observed.index[0].year}. The Reserve Bank's gains in it are "
+                "probably overstated."
+            )
+
+
 def _paths(scenario: MacroScenario) -> pd.DataFrame:
     paths = {"baseline": scenario.baseline, "adverse": scenario.adverse}
     stacked = {name: scenario.readable(path).loc[path.index].stack() for name, path in paths.items()}
@@ -53,7 +67,7 @@ def _paths(scenario: MacroScenario) -> pd.DataFrame:
 
 @result_asset(
     group="bank_scenario",
-    checks=[conditions_are_met, scenario_is_plausible],
+    checks=[conditions_are_met, scenario_is_plausible, depreciation_has_a_precedent],
     tables=[
         ResultTable(
             "macro_stress_paths",

@@ -198,11 +198,23 @@ def build_scenario(data: pd.DataFrame, conditions: Sequence[Condition], design: 
 
 
 def scenario_shift(scenario: MacroScenario, name: str, description: str) -> ScenarioShift:
-    """The adverse event as a distance from any central path, for five years from the scenario's origin."""
+    """The adverse event as a distance from any central path, for five years from the scenario's origin.
+
+    The rand stays where the adverse period leaves it. The VAR holds only its changes, so nothing anchors its level, and
+    the slow tails of the credit gap and the term spread would add to the depreciation for years.
+    """
     response = scenario.response.set_axis(scenario.response.index + scenario.design.baseline_quarters + 1)
     response = response.reindex(pd.RangeIndex(1, RESPONSE_QUARTERS + 1), fill_value=0.0)
     yearly = 100 * np.expm1(response[["growth", "inflation"]].rolling(4, min_periods=1).sum() / 100)
     shifts = yearly.add_suffix("_pp").assign(policy_rate_pp=response["policy_rate"])
     if "exchange_rate" in response:
-        shifts["rand_per_usd_pct"] = 100 * np.expm1(response["exchange_rate"].cumsum() / 100)
+        changes = response["exchange_rate"].where(response.index <= len(scenario.adverse), 0.0)
+        shifts["rand_per_usd_pct"] = 100 * np.expm1(changes.cumsum() / 100)
     return ScenarioShift(name, description, shifts)
+
+
+def depreciation_against_record(scenario: MacroScenario) -> tuple[float, float]:
+    """The dollar's rise that the adverse period adds, and the sample's largest over as many quarters, in per cent."""
+    added = (scenario.adverse - scenario.baseline)["exchange_rate"].sum()
+    record = scenario.observed["exchange_rate"].rolling(scenario.design.adverse_quarters).sum().max()
+    return float(100 * np.expm1(added / 100)), float(100 * np.expm1(record / 100))

@@ -136,5 +136,7 @@ def scenario_parts(scenario: MacroScenario, satellites: Satellites | None) -> li
         text += f" For lack of data the model leaves out {wording.listing(VARIABLES[n] for n in scenario.left_out)}."
     if "share_prices" in scenario.left_out and scenario.design.share_price_fall_pct:
         text += " The fall in share prices therefore hits trading books but not the economy, which makes it milder."
-    tables = [] if satellites is None else [_satellite_table(satellites, scenario), *_mildness(satellites, scenario)]
-    return [Subheading("Stress scenario"), Paragraph(text), scenario_chart(scenario), *tables]
+    parts: list[Part] = [Subheading("Stress scenario"), Paragraph(text), scenario_chart(scenario)]
+    if satellites is not None:
+        parts += [_satellite_table(satellites, scenario), *_mildness(satellites, scenario)]
+    return parts

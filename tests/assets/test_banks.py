@@ -133,7 +133,8 @@ def test_real_returns_give_the_six_largest_banks_with_their_caveat(real_run):
     assert system.banks.sheets["total_assets"].sum() / system.sector_assets_rbn == pytest.approx(0.92, abs=0.005)
     assert 0.5 < test.baseline.system_ratio_pct.iloc[-1] - test.adverse.system_ratio_pct.iloc[-1] < 3
     caveats = " ".join(part.text for part in real_run.value("bank_buffers_section").parts if isinstance(part, Caveat))
-    assert "not a supervisory assessment" in caveats and "August 2022, 40 months" in caveats
+    age = (pd.Period(real_run.month) - pd.Period("2022-08")).n
+    assert "not a supervisory assessment" in caveats and f"August 2022, {age} months" in caveats
 
 
 def test_all_35_banks_a_full_return_and_own_spreadsheets(real_home, real_run, shared_data, tmp_path):

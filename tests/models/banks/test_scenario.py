@@ -3,7 +3,13 @@ import pandas as pd
 import pytest
 
 from models.banks.macro_var import WORLD, Condition, conditional_forecast
-from models.banks.scenario import ScenarioDesign, build_scenario, forecast_conditions, scenario_shift
+from models.banks.scenario import (
+    ScenarioDesign,
+    build_scenario,
+    depreciation_against_record,
+    forecast_conditions,
+    scenario_shift,
+)
 from models.shared.errors import ModelError
 
 AHEAD = pd.period_range("2025Q4", periods=12, freq="Q")
@@ -75,3 +81,13 @@ def test_unknown_names_are_refused(macro, scenario):
         build_scenario(macro, [], ScenarioDesign({"gdp": -1}))
     with pytest.raises(ModelError, match="gdp_pct"):
         scenario.moved_by(pd.DataFrame({"gdp": [0.0] * 12}))
+
+
+@pytest.mark.parametrize("adverse_quarters", [2, 4])
+def test_the_rand_stays_where_the_adverse_period_leaves_it(macro, adverse_quarters):
+    scenario = build_scenario(macro, [], ScenarioDesign({"exchange_rate": 9}, adverse_quarters=adverse_quarters))
+    added_pct, record_pct = depreciation_against_record(scenario)
+    rand = scenario_shift(scenario, "stress", "").shifts["rand_per_usd_pct"]
+    np.testing.assert_allclose(rand.loc[8 + adverse_quarters :], added_pct)
+    levels = np.exp(macro["exchange_rate"].cumsum() / 100)
+    assert added_pct > record_pct == pytest.approx(100 * levels.pct_change(adverse_quarters).max())
