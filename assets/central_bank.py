@@ -15,7 +15,6 @@ from assets.settings.central_bank import CentralBankSettings, DistributionSettin
 from assets.settings.common import RandomSettings
 from assets.settings.scenarios import TaylorRuleSettings
 from assets.user_plans import user_balance_sheet
-from models.central_bank import Simulation, fit_shocks, simulate
 from models.central_bank.assessment import GfecraBuffer, Simulated
 from models.central_bank.balance_sheet import DOLLAR
 from models.central_bank.bank import dollar_price
@@ -24,10 +23,14 @@ from models.central_bank.hindcast import Hindcast, hindcast
 from models.central_bank.opening import DatedSheet, Opening, complete_quarters, own_sheet, published_sheet
 from models.central_bank.projection import RATES
 from models.central_bank.scenarios import ScenarioSet
+from models.central_bank.shocks import fit_shocks
+from models.central_bank.simulation import Simulation, simulate
 from models.central_bank.stress_test import ConfiguredBank, StressTest, run_stress_test
+from models.central_bank.verdict import Verdict, solvency_verdict
 from models.shared.errors import InsufficientData
 from reports.parts import Section
 from reports.sections import central_bank as pages
+from reports.sections._solvency import verdict_sentences
 from warehouse.block import Block
 from warehouse.errors import InputError
 
@@ -171,7 +174,6 @@ SUMMARY = ResultTable(
     group=_GROUP,
     checks=[equity_measures_agree, holds_no_negative_assets],
     tables=[PROJECTION, SUMMARY],
-    verdict=pages.verdict,
     chart=pages.equity_by_scenario,
 )
 def cbst_projection(
@@ -297,6 +299,12 @@ def central_bank_hindcast(
     return hindcast(bank, actual, opening.outturns())
 
 
+@result_asset(group=_GROUP, verdict=verdict_sentences)
+def policy_solvency(cbst_projection: StressTest, central_bank_hindcast: Hindcast | None) -> Verdict:
+    """Whether realised earnings are positive in each scenario, and how far the hindcast puts that in doubt."""
+    return solvency_verdict(cbst_projection, central_bank_hindcast)
+
+
 @section_asset(order=10)
 def central_bank_section(
     opening_balance_sheet: Opening,
@@ -305,6 +313,7 @@ def central_bank_section(
     cbst_projection: StressTest,
     stochastic_stress_test: Simulated,
     central_bank_hindcast: Hindcast | None,
+    policy_solvency: Verdict,
 ) -> Section:
     """The report's pages on the Reserve Bank's balance sheet."""
     return pages.section(
@@ -314,4 +323,5 @@ def central_bank_section(
         cbst_projection,
         stochastic_stress_test,
         central_bank_hindcast,
+        policy_solvency,
     )

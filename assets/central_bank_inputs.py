@@ -17,7 +17,7 @@ _PANDEMIC = slice("2020Q2", "2021Q2")
 
 
 def monthly_accounts(accounts: Block) -> pd.DataFrame:
-    """The Bulletin's lines under the stress test's items. gfecra, equity and paid_to_treasury may have gaps."""
+    """The Bulletin's lines under the stress test's items. The last four may have gaps."""
     months = accounts["total_assets_rbn"].index
 
     def total(*names: str) -> pd.Series:
@@ -40,6 +40,7 @@ def monthly_accounts(accounts: Block) -> pd.DataFrame:
             "other_deposits": total("other_domestic_deposits", "other_foreign_deposits"),
             "gfecra": total("gfecra").fillna(total("gfecra_owed")),
             "equity": total("contingency_reserve", "other_equity"),
+            "sdr_holdings": total("sdr_reserves"),
             "paid_to_treasury": total("gfecra_paid"),
         }
     )

@@ -7,12 +7,12 @@ import pandas as pd
 
 from assets.settings.central_bank import CentralBankSettings, DistributionSettings, ScheduledTransfer
 from assets.settings.scenarios import TaylorRuleSettings
-from models.central_bank import CentralBank, CurrencyDemand, Policy, RequiredReserves, Satellites, Transfer, Yields
+from models.central_bank import CentralBank, CurrencyDemand, RequiredReserves, Satellites, Yields
 from models.central_bank.assessment import GfecraBuffer
 from models.central_bank.central_scenario import CentralScenario
 from models.central_bank.gfecra_buffer import loss_rates
 from models.central_bank.opening import DatedSheet, Opening
-from models.central_bank.policy import Waterfall, outstanding_transfers
+from models.central_bank.policy import Policy, Transfer, Waterfall, outstanding_transfers
 from models.central_bank.satellites import estimate_currency_demand
 
 _SURPLUS_SYSTEM_FROM = pd.Period("2022Q2")
@@ -37,6 +37,8 @@ def bank_without_distribution(
     clearing = settings.clearing_item
     if clearing == "auto":
         clearing = "excess_reserves" if dated.quarter >= _SURPLUS_SYSTEM_FROM else "open_market_operations"
+    published = opening.accounts["sdr_holdings"].loc[: dated.quarter.asfreq("M", "end")].dropna()
+    sdrs = min(float(published.iloc[-1]), dated.sheet.fx_reserves) if len(published) else 0.0
     return CentralBank(
         quarter=dated.quarter,
         sheet=dated.sheet,
@@ -45,6 +47,8 @@ def bank_without_distribution(
             bond_yield_pct=settings.bond_yield_pct,
             deposit_share_of_policy_rate=settings.deposit_share_of_policy_rate,
             operating_cost_pct_of_gdp=settings.operating_cost_pct_of_gdp,
+            foreign_deposit_share_of_yield=settings.foreign_deposit_share_of_yield,
+            idle_reserves_rbn=(1 - settings.sdr_share_of_yield) * sdrs,
         ),
         satellites=Satellites(currency, RequiredReserves(settings.required_reserves_grow), central.rule),
         policy=Policy(
@@ -115,6 +119,7 @@ def parameter_table(
     values = asdict(central.rule) | (asdict(currency) if isinstance(currency, CurrencyDemand) else {})
     origins = {name: "estimated" if choice == "auto" else "setting" for name, choice in choices.items()}
     origins |= {"trend_growth_pct": "base scenario", "foreign_yield_pct": central.foreign_yield_source}
+    origins["idle_reserves_rbn"] = "Bulletin"
     values |= {"foreign_yield_pct": bank.economy["foreign_yield_pct"]} | asdict(bank.yields)
     rows = [(name, value, origins.get(name, "setting")) for name, value in values.items()]
     return pd.DataFrame(rows, columns=["parameter", "value", "origin"])

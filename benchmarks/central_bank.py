@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.measure import benchmark, best_seconds
-from models.central_bank import Simulation, Waterfall, fit_shocks, simulate
-from models.central_bank.shocks import ShockMethod
+from models.central_bank.policy import Waterfall
+from models.central_bank.shocks import ShockMethod, fit_shocks
+from models.central_bank.simulation import Simulation, simulate
 from pipelines.replication.imf_central_bank import report_case
 
 PATHS, QUARTERS = 1_000_000, 20

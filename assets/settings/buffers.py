@@ -25,7 +25,7 @@ class BufferSettings(Section):
         default=(1, 2.5, 5, 7.5, 10), max_length=20, description="The grid's percentiles, beside the one above."
     )
     horizons_years: tuple[Years, ...] = Field(
-        default=(1, 2, 3), max_length=5, description="The GFECRA grid's horizons, beside the one above."
+        default=(1, 2, 3, 4, 5), max_length=5, description="The grid's horizons, beside the two above."
     )
 
     @property
@@ -34,7 +34,7 @@ class BufferSettings(Section):
 
     @property
     def grid_horizons_years(self) -> tuple[int, ...]:
-        return tuple(sorted({*self.horizons_years, self.horizon_years}))
+        return tuple(sorted({*self.horizons_years, self.horizon_years, self.equity_horizon_years}))
 
 
 class GfecraBufferSettings(Section):

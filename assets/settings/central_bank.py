@@ -50,6 +50,13 @@ class CentralBankSettings(Section):
     deposit_share_of_policy_rate: float = Field(
         default=0.8, ge=0, le=2, description="Interest on rand deposits other than banks', relative to the policy rate."
     )
+    foreign_deposit_share_of_yield: float = Field(
+        default=1, ge=0, le=2, description="Interest on the government's foreign deposits, over the reserves' yield."
+    )
+    sdr_share_of_yield: float = Field(
+        default=0, ge=0, le=1,
+        description="What SDRs earn, over the reserves' yield. Nearly as many are owed, at the same rate, as are held.",
+    )  # fmt: skip
     operating_cost_pct_of_gdp: float = Field(default=0.09, ge=0, le=5, description="Operating cost, per cent of GDP.")
     clearing_item: Literal["auto", "excess_reserves", "open_market_operations"] = Field(
         default="auto", description="What absorbs every other change. auto: excess reserves since June 2022."

@@ -45,10 +45,18 @@ class TaylorRuleSettings(Section):
     """The policy rate's rule. Each parameter is estimated unless given."""
 
     section: ClassVar[str] = "taylor_rule"
-    smoothing: Annotated[float, Field(ge=0, lt=1)] | Auto = Field(default="auto", description="ρ, by quarter.")
-    inflation_response: Annotated[float, Field(ge=0, le=10)] | Auto = Field(default="auto", description="γπ.")
-    growth_response: Annotated[float, Field(ge=0, le=10)] | Auto = Field(default="auto", description="γy.")
-    neutral_real_rate_pct: Annotated[float, Field(ge=-5, le=15)] | Auto = Field(default="auto", description="r*.")
+    smoothing: Annotated[float, Field(ge=0, lt=1)] | Auto = Field(
+        default="auto", description="The weight on last quarter's policy rate."
+    )
+    inflation_response: Annotated[float, Field(ge=0, le=10)] | Auto = Field(
+        default="auto", description="Points on the policy rate, in the long run, for a point of inflation."
+    )
+    growth_response: Annotated[float, Field(ge=0, le=10)] | Auto = Field(
+        default="auto", description="Points on the policy rate, in the long run, for a point of growth."
+    )
+    neutral_real_rate_pct: Annotated[float, Field(ge=-5, le=15)] | Auto = Field(
+        default="auto", description="The real policy rate when inflation is on target and growth at its trend."
+    )
 
 
 class ScenarioSettings(Section):

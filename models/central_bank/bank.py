@@ -19,11 +19,16 @@ def dollar_price(exposure: str) -> str:
 
 @dataclass(frozen=True, kw_only=True)
 class Yields:
-    """What the rand items earn and cost. Loans and the clearing item bear the policy rate; gold earns nothing."""
+    """What the items earn and cost. Loans and the clearing item bear the policy rate.
+
+    Gold earns nothing, nor do `idle_reserves_rbn` of the opening reserves, such as SDRs on which as much is owed.
+    """
 
     bond_yield_pct: float
     deposit_share_of_policy_rate: float
     operating_cost_pct_of_gdp: float
+    foreign_deposit_share_of_yield: float = 0.0
+    idle_reserves_rbn: float = 0.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,6 +55,11 @@ class CentralBank:
         for name, shares in (("reserves", self.reserve_shares_pct), ("foreign deposits", self.deposit_shares_pct)):
             if abs(sum(shares.values()) - 100) > 1e-6:
                 raise ModelError(f"The currency shares of the {name} add to {sum(shares.values()):g}, not 100.")
+        if not 0 <= self.yields.idle_reserves_rbn <= self.sheet.fx_reserves:
+            raise ModelError(
+                f"Idle reserves of R{self.yields.idle_reserves_rbn:g}bn must lie between 0 and the foreign-exchange "
+                f"reserves, R{self.sheet.fx_reserves:g}bn."
+            )
         for transfer in self.policy.transfers:
             if transfer.quarter <= self.quarter:
                 raise ModelError(
@@ -63,6 +73,13 @@ class CentralBank:
     @property
     def exposures(self) -> pd.DataFrame:
         return self.sheet.exposures(self.reserve_shares_pct, self.deposit_shares_pct)
+
+    @property
+    def unearning_reserves(self) -> pd.Series:
+        """By exposure, the reserves that are idle or whose yield is paid on to the government."""
+        held, idle = self.exposures, self.yields.idle_reserves_rbn
+        shares = pd.Series(self.reserve_shares_pct, dtype=float).reindex(held.index, fill_value=0.0) / 100
+        return idle * shares + self.yields.foreign_deposit_share_of_yield * held["deposits"]
 
     @property
     def scheduled_to_equity_rbn(self) -> float:

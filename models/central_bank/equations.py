@@ -7,8 +7,8 @@
     equity[t]   = equity[t−1] + earnings + transfers from GFECRA − dividends
 
 The report's clearing equation omits domestic income, without which its two measures of equity differ. Interest accrues
-on opening stocks at the quarter's rate. The state is a table of items by paths, so that each loop over paths is
-vectorised.
+on opening stocks at the quarter's rate, and foreign income is net of interest on the government's foreign deposits. The
+state is a table of items by paths, so that each loop over paths is vectorised.
 """
 
 from typing import NamedTuple
@@ -75,6 +75,7 @@ class Terms(NamedTuple):
     opening: np.ndarray
     reserves: np.ndarray
     deposits: np.ndarray
+    unearning: np.ndarray
     loss_rates: np.ndarray
     deposit_loss_rates: np.ndarray
     clearing: int
@@ -169,14 +170,16 @@ def _move_reserves(
     reserves[:], deposits[:], income[:] = 0.0, 0.0, 0.0
     for currency in range(gold):
         prices, held, owed = drivers.prices[currency, quarter], holdings[currency], terms.deposits[currency]
+        unearning = terms.unearning[currency]
         for path in range(paths):
             reserves[path] += held[path] * prices[path]
             deposits[path] += owed * prices[path]
         for path in range(paths):
-            held[path] *= 1 + _PER_QUARTER * yields[path]
+            earned = _PER_QUARTER * yields[path] * (held[path] - unearning)
+            held[path] += earned
+            income[path] += earned * prices[path]
     for path in range(paths):
         revaluation[path] += reserves[path] - deposits[path]
-        income[path] = _PER_QUARTER * yields[path] * reserves[path]
         reserves[path] += income[path]
     dollars = plan.reserve_purchases[quarter]
     if dollars != 0:

@@ -189,6 +189,7 @@ def _terms(bank: CentralBank) -> Terms:
         opening=np.array(opening, dtype=float),
         reserves=np.array(exposures["reserves"], dtype=float),
         deposits=np.array(exposures["deposits"], dtype=float),
+        unearning=np.array(bank.unearning_reserves, dtype=float),
         loss_rates=loss_rates,
         deposit_loss_rates=loss_rates * waterfall.net_of_deposits,
         clearing=ITEMS.index(policy.clearing_item),

@@ -15,16 +15,15 @@ from models.central_bank import (
     BalanceSheet,
     CentralBank,
     CurrencyDemand,
-    Policy,
     RequiredReserves,
     Satellites,
     TaylorRule,
-    Transfer,
     Yields,
     project,
 )
 from models.central_bank.appreciation import appreciation_with_inflation, implied_appreciation_pct
 from models.central_bank.gfecra_buffer import tail_log_return
+from models.central_bank.policy import Policy, Transfer
 from models.central_bank.scenarios import Base, at_risk_path, with_reserves_raised
 from models.central_bank.solvency import depletion_grid
 from pipelines.replication.rows import Row, compare, run_on, skipped
@@ -112,7 +111,14 @@ def report_quantile(variable: str, percentile: float, horizon_quarters: int) -> 
     return base + (tail - base) * scale
 
 
-def final_equity_pct(bank: CentralBank, base: Base, case: str) -> float:
+def with_income_sold(bank: CentralBank, path: pd.DataFrame) -> pd.DataFrame:
+    """Reserves stay constant in dollars, as ¶41 says, where ¶14's equation adds their income to them."""
+    bought = path.get("reserve_purchases_usd_bn", pd.Series(0.0, path.index))
+    held = bank.sheet.fx_reserves / bank.economy["rand_per_usd"] + bought.cumsum().shift(fill_value=0.0)
+    return path.assign(reserve_purchases_usd_bn=bought - held * bank.economy["foreign_yield_pct"] / 400)
+
+
+def final_equity_pct(bank: CentralBank, base: Base, case: str, income_sold: bool = False) -> float:
     """Equity in 2028Q4, as a percentage of GDP."""
     tails = {"Growth-at-Risk": {"growth": 5.0}, "Inflation-at-Risk": {"inflation": 95.0}, "FX-at-Risk": {"fx": 5.0}}
     path = at_risk_path(base, report_quantile, tails.get(case, {}), RECOVERY_QUARTERS)
@@ -122,17 +128,19 @@ def final_equity_pct(bank: CentralBank, base: Base, case: str) -> float:
         bank = bank.with_satellites(required_reserves=RequiredReserves(growing=False))
     elif case == "reserves up 20%":
         path = with_reserves_raised(path, bank.sheet.fx_reserves / bank.economy["rand_per_usd"], 20)
-    end = project(bank, path).iloc[-1]
+    end = project(bank, with_income_sold(bank, path) if income_sold else path).iloc[-1]
     return float(100 * end["equity"] / end["nominal_gdp"])
 
 
-def fitted_parameters() -> np.ndarray:
+def fitted_parameters(income_sold: bool = False) -> np.ndarray:
     """The arguments of `report_case` that meet `FITTED_EQUITY`."""
     from scipy.optimize import root
 
     def misses(parameters: np.ndarray) -> list[float]:
         bank, base = report_case(*parameters)
-        return [final_equity_pct(bank, base, case) - published for case, published in FITTED_EQUITY.items()]
+        return [
+            final_equity_pct(bank, base, case, income_sold) - published for case, published in FITTED_EQUITY.items()
+        ]
 
     return root(misses, [2.5, 1.0, 2.5, 6.0], tol=1e-6).x
 
@@ -179,17 +187,25 @@ def _equity_rows(bank: CentralBank, base: Base, parameters: np.ndarray) -> Itera
         yield compare(f"Equity in 2028Q4, % of GDP: {case}", published, ours, 0.1, fitted=fitted, note=note * fitted)
 
 
-def _table_5(bank: CentralBank, base: Base) -> Iterator[Row]:
+def _depletion(bank: CentralBank, base: Base, income_sold: bool = False) -> pd.DataFrame:
     def scenario_at(inflation: float, fx: float) -> pd.DataFrame:
-        return at_risk_path(base, report_quantile, {"inflation": inflation, "fx": fx}, RECOVERY_QUARTERS)
+        path = at_risk_path(base, report_quantile, {"inflation": inflation, "fx": fx}, RECOVERY_QUARTERS)
+        return with_income_sold(bank, path) if income_sold else path
 
-    def grid(tested: CentralBank) -> pd.DataFrame:
-        return depletion_grid(tested, scenario_at, INFLATION_PERCENTILES, FX_PERCENTILES)
+    return depletion_grid(bank, scenario_at, INFLATION_PERCENTILES, FX_PERCENTILES)
 
-    ours, first_year_only = grid(bank), grid(bank.with_policy(transfers=TRANSFERS[:1]))["average"]
-    for cell, published, other in zip(ours.itertuples(), TABLE_5.ravel(), first_year_only, strict=True):
+
+def _table_5(bank: CentralBank, base: Base) -> Iterator[Row]:
+    ours = _depletion(bank, base)
+    first_year_only = _depletion(bank.with_policy(transfers=TRANSFERS[:1]), base)["average"]
+    constant_dollars = _depletion(*report_case(*fitted_parameters(income_sold=True)), income_sold=True)["final_year"]
+    for place, (cell, published) in enumerate(zip(ours.itertuples(), TABLE_5.ravel(), strict=True)):
         item = f"Table 5: years to depletion, inflation at {cell.inflation_percentile}, FX at {cell.fx_percentile}"
-        note = f"{cell.final_year:.1f} by the final year's slope; {other:.1f} without the two later transfers"
+        note = (
+            f"tried after seeing the table: {cell.final_year:.1f} by the final year's slope, "
+            f"{constant_dollars[place]:.1f} with reserves also constant in dollars; "
+            f"{first_year_only[place]:.1f} without the two later transfers"
+        )
         yield compare(item, float(published), cell.average, round(0.25 * float(published), 3), note=note)
     years = ours["average"].to_numpy().reshape(TABLE_5.shape)
     ordered = all((np.diff(years, axis=axis) > 0).all() for axis in (0, 1))

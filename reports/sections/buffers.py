@@ -41,6 +41,7 @@ _METHODS = {
     "expected_shortfall": "Expected shortfall",
 }
 _BASES = {"any_time": "at any time within", "at_horizon": "at the end of"}
+_AIMS = {"any_time": "to stay positive throughout", "at_horizon": "to be positive at the horizon"}
 
 
 def _years(tolerance: Tolerance) -> str:
@@ -118,8 +119,8 @@ def section(
         percentile=surplus.tolerance.percentile,
         horizon_years=surplus.tolerance.horizon_years,
         note=f"The surplus is GFECRA less its buffer, before the {rand(surplus.scheduled_rbn)} of scheduled transfers "
-        "and any top-up of equity. Here one horizon sets both buffers; the headline equity buffer looks "
-        f"{_years(surplus.equity_tolerance)} ahead.",
+        "and any top-up of equity. Here one horizon sets both buffers: the headline GFECRA buffer is at "
+        f"{_years(surplus.tolerance)}, and the headline equity buffer at {_years(surplus.equity_tolerance)}.",
     )
     parts = (
         Paragraph(f"{gfecra_headlines(buffer)[0].sentence} {spare.sentence} {equity.sentence}"),
@@ -157,12 +158,12 @@ def _gfecra(buffer: GfecraBuffer, surplus: Surplus, evidence: BufferEvidence) ->
         unit=RBN,
         source=SOURCE,
         columns=1,
+        share_y=True,
         panels=tuple(
             BarChart(title=title, bars=values.to_frame("Buffer"), horizontal=True, digits=0, references=held)
             for title, values in bars.items()
         ),
     )
-    yield Table(title="The GFECRA buffer", frame=_grid(buffer.grid[buffer.method]), unit=RBN, digits=0, source=SOURCE)
     if worst.empty:
         return
     yield LineChart(
@@ -197,16 +198,17 @@ def _equity(surplus: Surplus, simulated: Simulated, evidence: BufferEvidence) ->
         f"equity and run on fresh paths, the Bank fell below zero on {per_cent(chosen['breached_pct'])} of them. "
         "Equity that is paid out is replaced by reserves that bear interest, and the solution allows for that."
     )
-    for basis, title in (("any_time", "to stay positive throughout"), ("at_horizon", "to be positive at the horizon")):
-        yield Table(
-            title=f"Opening equity needed {title}",
-            frame=_grid(cells.loc[basis, "value"]),
-            unit=RBN,
-            source=SOURCE,
-            note=f"Monte Carlo errors are at most {rand(cells.loc[basis, 'standard_error'].max())}."
-            + " A negative amount is a deficit that profits would make good."
-            * bool(cells.loc[basis, "value"].min() < 0),
-        )
+    in_use, other = cells.loc[surplus.equity_basis], next(basis for basis in _BASES if basis != surplus.equity_basis)
+    yield Table(
+        title=f"Opening equity needed {_AIMS[surplus.equity_basis]}",
+        frame=_grid(in_use["value"]),
+        unit=RBN,
+        source=SOURCE,
+        note=f"Monte Carlo errors are at most {rand(in_use['standard_error'].max())}. The equity needed {_AIMS[other]} "
+        f"differs by at most {rand((cells.loc[other, 'value'] - in_use['value']).abs().max())}."
+        + " A negative amount is a deficit that profits would make good."
+        * bool(in_use["value"].min() < 0),
+    )
     yield Caveat("The equity buffer covers interest and exchange rates. It holds nothing for lending of last resort.")
 
 
@@ -252,6 +254,9 @@ def _reverse(reverse: ReverseStressTest) -> Iterator[Part]:
         "foreign_yield_pct": ("Foreign yield", "mean %"),
     }
     frame = rows[list(columns)].astype(float).set_axis([name for name, _ in columns.values()], axis=1)
+    frame["Chance"] = [
+        "–" if pd.isna(value) else "<0.1" if value < 0.1 else wording.number(value) for value in frame["Chance"]
+    ]
     yield Table(
         title="The reverse stress test",
         frame=frame.set_axis(pd.Index([case.label for case in reverse.cases], name="Exhausted")),

@@ -10,6 +10,7 @@ from models.central_bank.central_scenario import CentralScenario
 from models.central_bank.hindcast import Hindcast
 from models.central_bank.opening import Opening
 from models.central_bank.stress_test import BASE, POLICY_CASES, ConfiguredBank, Projected, StressTest
+from models.central_bank.verdict import Verdict
 from reports import wording
 from reports.parts import (
     FAN_PERCENTILES,
@@ -26,6 +27,7 @@ from reports.parts import (
     Subheading,
     Table,
 )
+from reports.sections._solvency import verdict_sentences
 from reports.wording import chance, per_cent, period_end, rand
 
 SOURCE, RBN = "SARB; zarisk", "R billion"
@@ -51,6 +53,8 @@ _NAMES = {
     "foreign_yield_pct": "Opening yield on reserves, %",
     "bond_yield_pct": "Yield on bonds held, %",
     "deposit_share_of_policy_rate": "Deposit rate over policy rate",
+    "foreign_deposit_share_of_yield": "Rate on foreign deposits over the reserves' yield",
+    "idle_reserves_rbn": "SDRs that earn nothing net, R billion",
     "operating_cost_pct_of_gdp": "Operating cost, % of GDP",
 }
 
@@ -68,26 +72,6 @@ def opening_headlines(opening: Opening) -> tuple[Headline, ...]:
         f"{rand(dated.sheet.gfecra)} in {period_end(dated.quarter)}."
     )
     return (Headline("gfecra_balance", dated.sheet.gfecra, RBN, "GFECRA balance", sentence),)
-
-
-def verdict(test: StressTest) -> str:
-    """One or two sentences on policy solvency."""
-    solvency, end = test.base.solvency, test.base.projection.index[-1]
-    sentence = (
-        f"The Bank is {solvency.verdict.replace(', but ending in losses', '')} in the base scenario: realised earnings "
-        f"average {rand(solvency.mean_earnings_rbn)} a year to {period_end(end)}"
-    )
-    if (solvency.final_earnings_rbn > 0) != solvency.solvent:
-        sentence += f", but are {rand(solvency.final_earnings_rbn)} in the last year"
-    others = [result for name, result in test.results.items() if name != BASE and name not in POLICY_CASES]
-    differing = [result for result in others if result.solvency.solvent != solvency.solvent]
-    if not differing and solvency.solvent and (ending := sum(r.solvency.final_earnings_rbn < 0 for r in others)):
-        cases = wording.count(ending, "case")
-        return f"{sentence}. The same holds in every other scenario, though the last year shows a loss in {cases}."
-    if not differing:
-        return f"{sentence}. The same holds in every other scenario."
-    outcome = "makes a loss on average" if solvency.solvent else "is policy solvent"
-    return f"{sentence}. It {outcome} in {len(differing)} of the {len(others)} other scenarios."
 
 
 def _apart_from_base(lines: dict[str, pd.Series]) -> pd.DataFrame:
@@ -123,10 +107,11 @@ def section(
     test: StressTest,
     simulated: Simulated,
     hindcast: Hindcast | None,
+    verdict: Verdict,
 ) -> Section:
     """The opening position, the scenarios, the simulation, the policy choices and the model's record."""
     parts = (
-        *_position(opening, configured, test, hindcast),
+        *_position(opening, configured, test, verdict),
         *_scenarios(central, test),
         *_simulation(opening, simulated),
         *_policy_cases(test),
@@ -135,17 +120,15 @@ def section(
     return Section("central_bank", "The Reserve Bank's balance sheet", parts)
 
 
-def _position(
-    opening: Opening, configured: ConfiguredBank, test: StressTest, hindcast: Hindcast | None
-) -> Iterator[Part]:
+def _position(opening: Opening, configured: ConfiguredBank, test: StressTest, verdict: Verdict) -> Iterator[Part]:
     dated, bank, base = opening.dated, configured.bank, test.base
     end, ratio = base.projection.iloc[-1], base.equity_pct_of_gdp
     yield Paragraph(
-        f"{verdict(test)} Equity goes from {rand(dated.sheet.equity)} ({per_cent(ratio.iloc[0])} of GDP) to "
-        f"{rand(end['equity'])} ({per_cent(ratio.iloc[-1])}) in the base scenario, and GFECRA from "
+        f"{verdict_sentences(verdict)} Equity goes from {rand(dated.sheet.equity)} ({per_cent(ratio.iloc[0])} of "
+        f"GDP) to {rand(end['equity'])} ({per_cent(ratio.iloc[-1])}) in the base scenario, and GFECRA from "
         f"{rand(dated.sheet.gfecra)} to {rand(end['gfecra'])}."
     )
-    yield from _earnings_caveat(hindcast, test)
+    yield from _earnings_caveat(verdict)
     scheduled, paid = bank.scheduled_to_treasury_rbn, base.projection["transfer_to_treasury"].sum()
     sentences = ["No transfer out of GFECRA is scheduled."]
     if bank.policy.transfers:
@@ -196,21 +179,41 @@ def _scenarios(central: CentralScenario, test: StressTest) -> Iterator[Part]:
     ]
     yield SmallMultiples(title="The economy in each scenario", source=SOURCE, panels=tuple(panels), note=_ON_THE_BASE)
     yield equity_by_scenario(test)
-    if (test.summary()["to_equity"] > test.summary().loc[BASE, "to_equity"] + 1).any():
-        yield Paragraph(
-            "Equity can end higher in a crisis than in the base. A weaker rand swells GFECRA, and part of what is then "
-            "paid out goes to equity, to cover the interest on the rest. Earnings are the better guide."
-        )
+    yield from _why_higher(test)
 
     further = [result for name, result in test.results.items() if name not in (*_MAIN, *POLICY_CASES)]
     for own, title in ((False, "Further scenarios"), (True, "Your own scenarios")):
         group = [result for result in further if result.scenario.own == own]
         for start in range(0, len(group), _LINES_BESIDE_BASE):
             yield _balances([test.base, *group[start : start + _LINES_BESIDE_BASE]], title)
+    if "lender_of_last_resort" in test.results:
+        yield Paragraph(
+            "The lender of last resort follows the adverse scenario, transfers to equity included, until part of its "
+            "loan is written off."
+        )
     yield _summary(test, [result.scenario.name for result in (*main, *further)], "Where each scenario ends")
     yield Bullets(tuple(f"{r.scenario.label}. {r.scenario.description}" for r in (*main[1:], *further)))
     if any(result.projection["gfecra"].min() < 0 for result in test.results.values()):
         yield Caveat("A negative GFECRA is a debt of the government to the Bank. The projections leave it unpaid.")
+
+
+def _why_higher(test: StressTest) -> Iterator[Part]:
+    """Splits the gain of each scenario that GFECRA lifts above the base into transfers and the rest."""
+    summary = test.summary().drop(index=list(POLICY_CASES), errors="ignore")
+    gains = summary[["equity", "to_equity"]] - summary.loc[BASE, ["equity", "to_equity"]].astype(float)
+    splits = [
+        f"Under “{test.results[str(name)].scenario.label}” it ends {rand(row['equity'])} higher: "
+        f"{rand(row['to_equity'], signed=True)} from GFECRA and "
+        f"{rand(row['equity'] - row['to_equity'], signed=True)} from retained earnings."
+        for name, row in gains[(gains > 1).all(axis=1)].iterrows()
+    ]
+    if splits:
+        yield Paragraph(
+            "A weaker rand swells GFECRA. Each March the excess is paid out, and part goes to equity to cover the "
+            f"interest on the rest: hence the steps. {' '.join(splits)} Earnings are the better guide to the Bank's "
+            "health.",
+            lead="Why equity can be higher in a crisis.",
+        )
 
 
 def _summary(test: StressTest, names: Sequence[str], title: str) -> Table:
@@ -296,12 +299,13 @@ def earnings_bias(bias_rbn: float) -> str:
     )
 
 
-def _earnings_caveat(hindcast: Hindcast | None, test: StressTest) -> Iterator[Part]:
-    bias, earnings = hindcast.excess_earnings_rbn() if hindcast else None, test.base.solvency.mean_earnings_rbn
+def _earnings_caveat(verdict: Verdict) -> Iterator[Part]:
+    bias, earnings = verdict.excess_earnings_rbn, verdict.base.mean_earnings_rbn
     if bias is not None:
         yield Caveat(
-            f"{earnings_bias(bias)} The same error would put the base scenario's earnings at {rand(earnings - bias)} a "
-            f"year rather than {rand(earnings)}. The Bank's own yields, costs and tax can be given as settings.",
+            f"If the model's recent error went on, base earnings would be {rand(earnings - bias)} a year rather than "
+            f"{rand(earnings)}. That record is short, and the interest on SDRs and on the government's foreign "
+            "deposits was netted off after seeing it. The Bank's own yields, costs and tax can be given as settings.",
             warning=bias > abs(earnings) / 2,
         )
 
@@ -333,8 +337,9 @@ def _record(configured: ConfiguredBank, hindcast: Hindcast | None) -> Iterator[P
     parameters = configured.parameters
     frame = parameters.set_index(parameters["parameter"].map(_name).rename("Parameter"))[["value", "origin"]]
     yield Table(title="Parameters", frame=frame.rename(columns=str.capitalize), digits=2, source=SOURCE)
+    earning_rbn = configured.bank.sheet.fx_reserves - configured.bank.unearning_reserves.sum()
     yield Caveat(
         "The Bulletin has neither the Bank's income statement nor the currencies of its reserves, so yields, costs and "
         "currency shares are assumptions. One point on the reserves' yield is worth "
-        f"{rand(configured.bank.sheet.fx_reserves / 100)} a year. Changes in the prices of bonds held are left out."
+        f"{rand(earning_rbn / 100)} a year. Changes in the prices of bonds held are left out."
     )

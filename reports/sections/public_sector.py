@@ -22,6 +22,12 @@ def _risk(result: Distributions, balance: str) -> str:
 
 
 def headlines(result: Distributions) -> list[Headline]:
+    why = " The surplus comes from a formula for one date; this tests every quarter of simulated paths."
+    sentence = _finding(result) + why * (result.available_rbn > 0)
+    return [Headline("safe_distribution", result.safe_rbn, "R billion", "Safe distribution", sentence)]
+
+
+def _finding(result: Distributions) -> str:
     risk, accepted = _risk(result, result.binding), f"{result.tolerance.chance_pct:g}%"
     if result.safe_rbn > 0:
         amount = rand(result.safe_rbn, 0)
@@ -33,7 +39,7 @@ def headlines(result: Distributions) -> list[Headline]:
         )
     else:
         sentence = "No further distribution is possible: GFECRA holds nothing beyond the transfers scheduled."
-    return [Headline("safe_distribution", result.safe_rbn, "R billion", "Safe distribution", sentence)]
+    return sentence
 
 
 def section(result: Distributions, waterfall_rbn: float, debt_fan: DebtFan) -> parts.Section:
@@ -42,7 +48,7 @@ def section(result: Distributions, waterfall_rbn: float, debt_fan: DebtFan) -> p
         "public_balance_sheet",
         "One public balance sheet",
         (
-            Paragraph(f"{headlines(result)[0].sentence} {_limits(result, waterfall_rbn)}"),
+            Paragraph(f"{_finding(result)} {_limits(result, waterfall_rbn)}"),
             _chances_chart(result),
             Table(
                 title="The largest safe distribution at each tolerance",
@@ -101,10 +107,10 @@ def _gains(result: Distributions) -> Iterator[Part]:
     yield Paragraph(
         f"Paying {rand(shown, 0)} lowers debt at the end of {period(year)} from {per_cent(median_debt[0.0])} to "
         f"{per_cent(median_debt[shown])} of GDP. By borrowing less at {per_cent(result.avoided_yield_pct)}, the "
-        f"Treasury saves {rand(row['treasury_saves_rbn'])} of interest a year. But the money ends up in banks' "
-        f"reserves, on which the Bank pays {rand(row['bank_pays_rbn'])} a year more, so together they "
-        f"{'save' if net >= 0 else 'lose'} {rand(abs(net))}. In effect a fixed-rate bond has become overnight debt: "
-        f"the chance that this costs more is {chance(row['net_cost_chance_pct'])}."
+        f"Treasury saves {rand(row['treasury_saves_rbn'])} of interest a year, with compounding. But the money "
+        f"ends up in banks' reserves, on which the Bank pays {rand(row['bank_pays_rbn'])} a year more, so together "
+        f"they {'save' if net >= 0 else 'lose'} {rand(abs(net))}. In effect a fixed-rate bond has become overnight "
+        f"debt: the chance that this costs more is {chance(row['net_cost_chance_pct'])}."
     )
     columns = {
         "GFECRA negative": (options["gfecra_negative_pct"], "chance, %"),

@@ -3,7 +3,7 @@ from dataclasses import replace
 import pandas as pd
 import pytest
 
-from assets import buffers, central_bank
+from assets import bank_scenario, buffers, central_bank
 from assets.central_bank_inputs import month_end_prices
 from assets.central_bank_setup import transfers_to_come
 from assets.framework.run import Run
@@ -33,8 +33,32 @@ def test_the_sections_draw_and_the_control_agrees_with_the_headlines(demo_run):
     (control,) = (part for part in parts if isinstance(part, BufferControl))
     shown, found = control.grid.set_index(["percentile", "horizon_years"]).loc[5, 2], headlines(demo_run)
     assert shown["gfecra_buffer"] == found["gfecra_buffer"]
+    assert (
+        control.grid.set_index(["percentile", "horizon_years"]).loc[(5, 5), "equity_buffer"] == found["equity_buffer"]
+    )
     assert shown["distributable_surplus"] == found["distributable_surplus"]
     assert found["distributable_surplus"] == pytest.approx(found["gfecra_balance"] - found["gfecra_buffer"])
+
+
+def test_the_other_models_shifts_are_scenarios_of_the_stress_test(demo_run):
+    test = demo_run.value("cbst_projection")
+    for asset in ("macro_stress_shift", "purchase_programme_shift"):
+        shift = demo_run.value(asset)
+        path, base = test.results[shift.name].scenario.path, test.base.scenario.path
+        assert shift.shifts["growth_pp"].abs().max() > 0
+        assert (path - base)["growth_pct"].tolist() == pytest.approx(shift.shifts["growth_pp"].tolist())
+        dearer = 100 * (path["rand_per_usd"] / base["rand_per_usd"] - 1)
+        assert dearer.tolist() == pytest.approx(shift.shifts["rand_per_usd_pct"].tolist())
+        assert shift.name in set(test.tidy()["scenario"])
+    bought = (test.results["bond_purchases"].projection - test.base.projection)["government_bonds"]
+    assert bought.max() == pytest.approx(100)
+
+
+def test_a_depreciation_without_precedent_is_flagged(demo_run):
+    scenario, check = demo_run.value("macro_stress_scenario"), bank_scenario.depreciation_has_a_precedent
+    assert not list(check.problems(replace(scenario, adverse=scenario.baseline)))
+    (warning,) = check.problems(replace(scenario, adverse=scenario.baseline + 15))
+    assert "beyond the record" in warning
 
 
 def test_the_checks_catch_corrupted_results(demo_run):
@@ -141,6 +165,8 @@ def test_real_figures_are_of_the_known_size(real_run):
     assert real_run.value("opening_balance_sheet").dated.sheet.total_assets == pytest.approx(1261.7, abs=0.05)
     assert "WEO of October 2025" in real_run.value("central_scenario").source
     errors = real_run.value("central_bank_hindcast").errors()
+    assert real_run.value("central_bank").bank.yields.idle_reserves_rbn == pytest.approx(129.1, abs=0.05)
+    assert "overstated the growth of equity" in real_run.outcome("policy_solvency").verdict
     assert errors.loc["gfecra", "rmse"] < errors.loc["gfecra", "rmse_unchanged"] / 4
 
 

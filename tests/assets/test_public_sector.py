@@ -6,7 +6,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 from assets import public_sector
-from models.central_bank import project, simulate
+from models.central_bank import project
+from models.central_bank.simulation import simulate
 from models.central_bank.solvency import standing_alone
 from models.public_sector.bank import SimulatedBank
 from models.public_sector.distribution import RiskTolerance, assess_distributions

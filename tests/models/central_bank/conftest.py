@@ -8,11 +8,11 @@ from models.central_bank import (
     CurrencyDemand,
     RequiredReserves,
     Satellites,
-    Simulation,
     TaylorRule,
     Yields,
-    fit_shocks,
 )
+from models.central_bank.shocks import fit_shocks
+from models.central_bank.simulation import Simulation
 
 OPENING = pd.Period("2025Q1")
 RATES = {"growth_pct": 2.0, "inflation_pct": 4.0, "policy_rate_pct": 6.0, "foreign_yield_pct": 2.0}

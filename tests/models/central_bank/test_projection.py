@@ -6,9 +6,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from models.central_bank import Policy, RequiredReserves, Transfer, Waterfall, Yields, project, project_paths
-from models.central_bank.policy import outstanding_transfers
-from models.central_bank.projection import OPERATIONS
+from models.central_bank import RequiredReserves, Yields, project
+from models.central_bank.policy import Policy, Transfer, Waterfall, outstanding_transfers
+from models.central_bank.projection import OPERATIONS, project_paths
 from models.central_bank.scenarios import with_emergency_loan
 from models.shared.errors import ModelError
 
@@ -39,6 +39,8 @@ yields = st.builds(
     bond_yield_pct=st.floats(0, 20),
     deposit_share_of_policy_rate=st.floats(0, 1),
     operating_cost_pct_of_gdp=st.floats(0, 1),
+    foreign_deposit_share_of_yield=st.floats(0, 2),
+    idle_reserves_rbn=amounts,
 )
 
 
@@ -213,3 +215,12 @@ def test_no_transfer_is_counted_twice(opening, paid, treasury, equity):
     schedule = [Transfer(pd.Period("2024Q3"), 100, 100), *(Transfer(pd.Period(q), 25) for q in ("2026Q1", "2027Q1"))]
     left = outstanding_transfers(schedule, pd.Period(opening), paid)
     assert (sum(t.to_treasury_rbn for t in left), sum(t.to_equity_rbn for t in left)) == (treasury, equity)
+
+
+def test_idle_reserves_and_the_governments_deposits_earn_the_bank_nothing(bank, steady):
+    netted = replace(bank, yields=replace(bank.yields, foreign_deposit_share_of_yield=1, idle_reserves_rbn=150))
+    gross, net = (project(each, steady.assign(rand_per_usd=22.0)) for each in (bank, netted))
+    assert net["foreign_income"].iloc[1:3].tolist() == pytest.approx([0.005 * 750 * 1.1, 0.005 * 753.75 * 1.1])
+    assert net["gfecra"].iloc[1] == pytest.approx(gross["gfecra"].iloc[1])
+    with pytest.raises(ModelError, match="Idle reserves of R1001bn"):
+        replace(bank, yields=replace(bank.yields, idle_reserves_rbn=1001))

@@ -6,11 +6,13 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from models.central_bank import Transfer, Waterfall, fit_shocks, project, simulate
+from models.central_bank import project
 from models.central_bank.histogram import Bins
+from models.central_bank.policy import Transfer, Waterfall
 from models.central_bank.projection import prepare_drivers, split_scenario
 from models.central_bank.reverse import most_plausible_path
-from models.central_bank.simulation import count_blocks, pilot_bins, summarise, verify_equity_buffer
+from models.central_bank.shocks import fit_shocks
+from models.central_bank.simulation import count_blocks, pilot_bins, simulate, summarise, verify_equity_buffer
 from models.shared.errors import ModelError
 from models.shared.streams import stream_key
 from models.shared.var import propagate

@@ -26,3 +26,8 @@ def test_box_1_is_skipped_without_data_and_met_with_it(rows, shared_data):
     (absent,) = (row for row in rows if row.item.startswith("Box 1"))
     assert absent.ok is None and "--data" in absent.note
     assert all(row.ok for row in replicate(shared_data) if row.item.startswith("Box 1"))
+
+
+def test_the_readings_that_were_tried_are_in_the_note(rows):
+    (centre,) = (row for row in rows if row.item.endswith("inflation at 95, FX at 5"))
+    assert "15.5 with reserves also constant in dollars" in centre.note
