@@ -53,6 +53,19 @@ def _measured(opening: Opening, settings: GfecraBufferSettings) -> tuple[pd.Seri
     return exposures, prices if settings.gold_separately else prices.assign(**{GOLD: prices[DOLLAR]})
 
 
+def _buffer_workings(buffer: GfecraBuffer) -> dict[str, float]:
+    exposures, moments = buffer.exposures, 100 * return_moments(buffer.prices)
+    return {
+        "Exposure to currencies, R billion": exposures.drop(GOLD).sum(),
+        "Exposure to gold, R billion": exposures[GOLD],
+        "Volatility of the dollar in rand, % a year": moments.loc[DOLLAR, "volatility"],
+        "Drift of the dollar in rand, % a year": moments.loc[DOLLAR, "drift"],
+        "Volatility of gold in rand, % a year": moments.loc[GOLD, "volatility"],
+        "Drift of gold in rand, % a year": moments.loc[GOLD, "drift"],
+        "Buffer, % of the exposure": 100 * buffer.value / exposures.sum(),
+    }
+
+
 @error_check
 def is_a_loss_on_the_reserves(buffer: GfecraBuffer) -> Iterator[str]:
     """No buffer exceeds the exposure or rises with the percentile, and expected shortfall is at least value-at-risk."""
@@ -91,6 +104,7 @@ def is_a_loss_on_the_reserves(buffer: GfecraBuffer) -> Iterator[str]:
         ),
     ],
     headlines=pages.gfecra_headlines,
+    workings=_buffer_workings,
 )
 def gfecra_buffer(opening_balance_sheet: Opening, settings: GfecraBufferSettings, risk: BufferSettings) -> GfecraBuffer:
     """Rand loss on the reserves that GFECRA must absorb, by percentile, horizon and method."""

@@ -33,7 +33,12 @@ from warehouse.block import Block
 _WORTH_DISTRIBUTING_PATHS = 500_000
 
 
-@result_asset(group="debt", tables=[tables.OUTTURN], headlines=pages.outturn_headlines)
+def _outturn_workings(outturn: DebtOutturn) -> dict[str, float]:
+    last = outturn.quarters.iloc[-1]
+    return {"Debt, R billion": last["debt"], "GDP of the last four quarters, R billion": last["gdp"]}
+
+
+@result_asset(group="debt", tables=[tables.OUTTURN], headlines=pages.outturn_headlines, workings=_outturn_workings)
 def debt_outturn(fiscal_accounts: Block, national_accounts: Block) -> DebtOutturn:
     """National government's gross loan debt as a share of the last four quarters' GDP."""
     return latest_debt(inputs.closing(fiscal_accounts["gross_debt_rbn"]), national_accounts["unadjusted_gdp_rbn"])

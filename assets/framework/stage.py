@@ -79,6 +79,8 @@ class Stage:
     headlines: Callable[[Any], Iterable[Headline]] | None = None
     verdict: Callable[[Any], str] | None = None
     chart: Callable[[Any], Any] | None = None
+    workings: Callable[[Any], dict[str, float]] | None = None
+    """The figures that its headlines are worked from, by label and unit. `explain` shows them then and now."""
     section_order: int | None = None
 
     @property
@@ -107,11 +109,11 @@ def result_asset(
     headlines: Callable[[Any], Iterable[Headline]] | None = None,
     verdict: Callable[[Any], str] | None = None,
     chart: Callable[[Any], Any] | None = None,
+    workings: Callable[[Any], dict[str, float]] | None = None,
 ) -> Callable[[Callable[..., Any]], Stage]:
     """Makes a function an asset. Its parameters say what it reads; see `as_stage`."""
-    return lambda compute: as_stage(
-        compute, group, checks=tuple(checks), tables=tuple(tables), headlines=headlines, verdict=verdict, chart=chart
-    )
+    views = {"headlines": headlines, "verdict": verdict, "chart": chart, "workings": workings}
+    return lambda compute: as_stage(compute, group, checks=tuple(checks), tables=tuple(tables), **views)
 
 
 def section_asset(*, order: int) -> Callable[[Callable[..., Any]], Stage]:

@@ -50,6 +50,8 @@ def _print(found: "Explanation") -> None:
             error = change.standard_errors.get(cause, math.nan)
             if round(amount, 2):
                 print(f"  {amount:+12,.2f}  {cause}" + (f" (± {error:,.2f})" if error >= 0.005 else ""))
+        for label, (before, after) in change.workings.items():
+            print(f"  · {label}: {before:,.1f} → {after:,.1f}")
         if change.note:
             print(f"  {change.note}")
     if found.revisions:

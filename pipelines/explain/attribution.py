@@ -5,9 +5,10 @@ from dataclasses import dataclass, field
 
 from assets.framework.code_version import digest
 from assets.framework.codec import decode, encode
-from assets.framework.graph import headline_stages
+from assets.framework.graph import graph, headline_stages
 from assets.framework.results import Outcome, Results
 from assets.framework.run import Run
+from assets.framework.stage import Stage
 from assets.settings.common import RandomSettings
 from assets.settings.explain import ExplainSettings
 from models.shared.errors import ModelError
@@ -38,6 +39,8 @@ class Change:
     standard_errors: dict[str, float] = field(default_factory=dict)
     """Only where the orders of the causes were sampled."""
     note: str = ""
+    workings: dict[str, tuple[float, float]] = field(default_factory=dict)
+    """Figures that the headline is worked from, old and new."""
 
 
 @dataclass(frozen=True)
@@ -78,7 +81,8 @@ def explain(
         note = (
             "Some mixtures of old and new inputs have no result, so the split is rougher." if split.incomplete else ""
         )
-        changes.append(Change(name, headline.label, headline.unit, start, end, amounts, errors, note))
+        workings = _workings(stage, old.run, new.run)
+        changes.append(Change(name, headline.label, headline.unit, start, end, amounts, errors, note, workings))
     lone = [
         f"{name} exists in {(old if name in before else new).label} only."
         for name in sorted(before.keys() ^ after.keys())
@@ -101,6 +105,14 @@ def _split(mixtures: Mixtures, stage: str, name: str, settings: ExplainSettings,
     split = shapley(worth, causes, paired_orders(causes, settings.order_pairs, seed), settings.exact_up_to)
     new.results.put_outcome(Outcome("done", key, new.results.put_value(encode(split))))
     return split
+
+
+def _workings(name: str, old: Run, new: Run) -> dict[str, tuple[float, float]]:
+    stage = graph()[name]
+    if not isinstance(stage, Stage) or stage.workings is None:
+        return {}
+    before, after = stage.workings(old.value(name)), stage.workings(new.value(name))
+    return {label: (float(before[label]), float(value)) for label, value in after.items()}
 
 
 def _headlines(side: Side, say: Callable[[str], None]) -> dict[str, tuple[str, Headline]]:

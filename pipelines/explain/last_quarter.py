@@ -50,7 +50,8 @@ def last_quarter(run: Run, inputs: Inputs) -> LastQuarter:
     except (ModelError, ValueError) as error:
         return LastQuarter(no_changes_section(f"The changes since {label} cannot be shown. {error}"), None, {})
     movements = [
-        Movement(c.label, c.unit, c.old, c.new, c.contributions, c.standard_errors, c.note) for c in found.changes
+        Movement(c.label, c.unit, c.old, c.new, c.contributions, c.standard_errors, c.note, c.workings)
+        for c in found.changes
     ]
     revisions = pd.DataFrame([vars(revision) for revision in found.revisions])
     basis = f"edition {old.label}" if old.published else f"the data published by {label}, under today's settings"

@@ -24,6 +24,7 @@ class Movement:
     """Largest first. Empty where the change was not split."""
     standard_errors: dict[str, float]
     note: str
+    workings: dict[str, tuple[float, float]]
 
 
 def no_changes_section(reason: str) -> Section:
@@ -51,7 +52,12 @@ def changes_section(
             note="The command zarisk explain splits the change in each of these by cause.",
         )
     )
-    parts += [_waterfall(since, movement) for movement in split if len(_visible(movement)) > 1]
+    for movement in split:
+        if len(_visible(movement)) > 1:
+            parts.append(_waterfall(since, movement))
+        if movement.workings:
+            figures = pd.DataFrame(movement.workings, index=[since, "Now"]).T.rename_axis("Figure")
+            parts.append(Table(title=f"{movement.label}: what it is worked from", frame=figures))
     if len(revisions):
         parts.append(_revisions_table(revisions))
     parts += [Caveat(note) for note in notes]
