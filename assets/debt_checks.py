@@ -8,7 +8,7 @@ from assets.framework.stage import error_check, warning_check
 from models.debt.central import CentralForecast
 from models.debt.diagnostics import DiagnosedModel
 from models.debt.outlook import DebtOutlook
-from reports.wording import number, per_cent, period
+from reports.wording import listing, number, per_cent, period
 
 _SIGNIFICANCE = 0.05
 _BELIEVABLE = {
@@ -83,6 +83,16 @@ def follows_a_fiscal_forecast(result: CentralForecast) -> Iterator[str]:
         yield (
             f"No budget forecast is held{after}, so the centre of the debt fan only extends past patterns. "
             "Ingest the Budget's forecast or a World Economic Outlook."
+        )
+
+
+@warning_check
+def uses_your_forecast(result: CentralForecast) -> Iterator[str]:
+    """No variable of the user's forecast lies wholly in the past."""
+    if result.lapsed:
+        yield (
+            f"The debt fans do not use your forecast of {listing(result.lapsed)}, which has no value after "
+            f"{period(result.quarters.index[0] - 1)}."
         )
 
 

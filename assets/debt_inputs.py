@@ -1,7 +1,5 @@
 """The input blocks and settings of the debt fans, in the model's own terms."""
 
-import difflib
-
 import pandas as pd
 
 from assets.settings.debt import DebtFanSettings, DebtForecastSettings, DebtModelSettings, DebtStructureSettings, Rule
@@ -24,14 +22,6 @@ _USER_VARIABLES = {
     "debt_to_gdp": "debt",
     "policy_rate": "policy_rate",
     "rand_per_usd": "exchange_rate",
-}
-# Names that a Budget table might use. Passing over them would centre the fans on another forecast without a word.
-_OTHER_SPELLINGS = {
-    **dict.fromkeys(("debt", "gross_debt", "gross_loan_debt", "debt_ratio"), "debt_to_gdp"),
-    **dict.fromkeys(("interest", "debt_service_costs"), "interest_cost"),
-    **dict.fromkeys(("deflator", "gdp_deflator", "gdp_inflation"), "deflator_inflation"),
-    **dict.fromkeys(("gdp_growth", "real_gdp_growth"), "growth"),
-    "primary_surplus": "primary_balance",
 }
 _FRACTION_LIMIT = 0.08
 _FREQUENCIES = {"annual": "Y-DEC", "fiscal": "Y-MAR", "quarterly": "Q"}
@@ -115,13 +105,15 @@ def chosen_forecast(
     return prefer(own, outside), ", then ".join(sources) or "the model's own forecast"
 
 
+def lapsed_variables(forecasts: Block | None, origin: pd.Period, settings: DebtForecastSettings) -> tuple[str, ...]:
+    """The variables of the user's forecast whose every period is already in the data."""
+    if forecasts is None or settings.source != "best":
+        return ()
+    by_member = forecasts.family("user").groupby("member")
+    return tuple(str(name) for name, rows in by_member if name in _USER_VARIABLES and not _users_forecast(rows, origin))
+
+
 def _users_forecast(rows: pd.DataFrame, origin: pd.Period) -> dict[str, Targets]:
-    for member in sorted(set(rows["member"]) - set(_USER_VARIABLES)):
-        meant = [_OTHER_SPELLINGS[member]] if member in _OTHER_SPELLINGS else []
-        if meant := meant or difflib.get_close_matches(
-            member.split("_pct")[0].split("_of_gdp")[0], _USER_VARIABLES, 1, 0.85
-        ):
-            raise InputError(f"forecast.{member} is not a variable. Did you mean forecast.{meant[0]}?")
     found: dict[str, Targets] = {}
     for member, variable in _USER_VARIABLES.items():
         given = rows[rows["member"] == member]

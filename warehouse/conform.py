@@ -8,6 +8,7 @@ from warehouse import catalogue
 from warehouse.catalogue.spec import MONTHS_IN_PERIOD, PLAN_PREFIXES
 from warehouse.errors import InputError
 from warehouse.parsed import Parsed
+from warehouse.plans import NAMES
 
 PANDAS_FREQUENCY = {"annual": "Y", "fiscal": "Y-MAR", "quarterly": "Q", "monthly": "M"}
 
@@ -43,6 +44,9 @@ def unused_series_note(name: str, codes: list[str]) -> str | None:
         return None
     nearest = difflib.get_close_matches(codes[0].upper(), list(catalogue.series_by_code()), n=1, cutoff=0.75)
     hint = f" Did you mean {nearest[0]}?" if nearest else ""
+    kinds = [kind for kind, names in NAMES.items() if any(code.lower() in names for code in codes)]
+    if kinds:
+        hint = f" If it is your own {kinds[0].replace('_', ' ')}, ingest it with --kind {kinds[0]}."
     return f"{name}: stored, but no model reads {codes[0]}{' or its other series' if codes[1:] else ''}.{hint}"
 
 

@@ -16,6 +16,7 @@ from warehouse.files import write_atomically
 from warehouse.home import Home
 from warehouse.months import now, parse_month, this_month
 from warehouse.parsed import Parsed
+from warehouse.plans import refuse_unknown_names
 from warehouse.readers import ReadOptions, list_files, read_file
 from warehouse.store.changes import ReleaseStore, store_stamped
 from warehouse.store.connection import Connection, get_meta, set_meta, writing
@@ -89,12 +90,16 @@ class _Writer:
         self._pending: list[pa.Table] = []
         self._pending_frequencies: dict[str, str] = {}
         self._pending_release: str | None = None
+        self._plans: set[str] = set()
 
     def add(self, name: str, members: Sequence[Parsed], raw: bytes) -> None:
         releases: set[str | None] = set()
         for parsed in members:
             frame = self._keep_kinds_apart(parsed.name, conform(parsed))
-            note = unused_series_note(parsed.name, [str(code) for code in frame["series"].unique()])
+            codes = [str(code) for code in frame["series"].unique()]
+            refuse_unknown_names(parsed.name, codes)
+            self._plans.update(code for code in codes if code.startswith(PLAN_PREFIXES))
+            note = unused_series_note(parsed.name, codes)
             self._result.notes += [*parsed.notes, *([note] if note else [])]
             self._describe(parsed.descriptions or {})
             named = frame["release"].notna()
@@ -110,7 +115,21 @@ class _Writer:
 
     def finish(self) -> Ingested:
         self._flush()
+        if left := self._left_of_earlier_plans():
+            self._result.notes.append(
+                f"Still in use from earlier files: {', '.join(left)}. `zarisk forget NAME` withdraws one."
+            )
         return self._result
+
+    def _left_of_earlier_plans(self) -> list[str]:
+        """A row deleted from a forecast or a scenario is not withdrawn by ingesting the file again."""
+        plans = {code.rpartition(".")[0] for code in self._plans} - {"balance_sheet"}
+        if not plans:
+            return []
+        held = self._connection.execute(
+            "SELECT DISTINCT series FROM observations WHERE regexp_matches(series, '^(forecast|scenario)[.]')"
+        ).fetchall()
+        return sorted(code for (code,) in held if code.rpartition(".")[0] in plans and code not in self._plans)
 
     def _queue(self, rows: pd.DataFrame, release: str | None) -> None:
         firsts = rows.drop_duplicates("series")

@@ -27,6 +27,7 @@ class CentralForecast:
 
     `quarters` has the accounts in money, with the `stock_flow_pct` of GDP and the `opening_policy_rate_debt` behind
     them. `given_until` names the last quarter for which each variable was given; the model supplies the rest.
+    `lapsed` names any that were given for past periods only.
     """
 
     drivers: pd.DataFrame
@@ -34,6 +35,7 @@ class CentralForecast:
     fiscal_years: pd.DataFrame
     given_until: dict[str, str]
     source: str
+    lapsed: tuple[str, ...] = ()
 
 
 def central_forecast(

@@ -105,17 +105,20 @@ def test_the_source_setting_passes_over_forecasts(demo_run, var, central):
     assert not problems(debt_checks.follows_a_fiscal_forecast, central)
 
 
-@pytest.mark.parametrize(
-    ("series", "message"),
-    [
-        ({"debt": [78, 79, 80]}, "Did you mean forecast.debt_to_gdp"),
-        ({"primary_balance_pct_of_gdp": [1, 1, 1]}, "Did you mean forecast.primary_balance"),
-        ({"primary_balance": [0.009, 0.012, 0.018]}, "looks like fractions"),
-    ],
-)
-def test_a_mistaken_forecast_is_refused(demo_run, var, series, message):
-    with pytest.raises(InputError, match=message):
-        debt.debt_forecast(var, with_own_forecast(demo_run, **series), DebtForecastSettings())
+def test_a_forecast_in_fractions_is_refused(demo_run, var):
+    forecasts = with_own_forecast(demo_run, primary_balance=[0.009, 0.012, 0.018])
+    with pytest.raises(InputError, match="looks like fractions"):
+        debt.debt_forecast(var, forecasts, DebtForecastSettings())
+
+
+def test_a_forecast_of_the_past_is_not_dropped_in_silence(var, central, tmp_path):
+    sheet = tmp_path / "forecast.csv"
+    sheet.write_text("variable,2021,2022,2027\ndebt_to_gdp,70,71,\ngrowth,1,1,2\n")
+    home = Home(tmp_path / "home")
+    ingest(home, [sheet])
+    own = debt.debt_forecast(var, Run.of_home(home).value("forecasts"), DebtForecastSettings())
+    assert "forecast of debt_to_gdp, which has no value after 2025" in problems(debt_checks.uses_your_forecast, own)
+    assert not problems(debt_checks.uses_your_forecast, central)
 
 
 def test_forecasts_in_the_wrong_unit_or_at_odds_with_themselves_are_caught(demo_run, var):

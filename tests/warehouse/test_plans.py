@@ -1,0 +1,43 @@
+import pytest
+
+from assets.debt_inputs import _USER_VARIABLES
+from assets.user_plans import DRIVERS, OPERATIONS
+from models.central_bank.balance_sheet import SHEET_ITEMS
+from tests.helpers import store
+from warehouse.errors import InputError
+from warehouse.plans import NAMES
+
+
+def test_the_names_taken_are_those_that_the_models_read():
+    assert {kind: set(names) for kind, names in NAMES.items()} == {
+        "forecast": {*DRIVERS, *_USER_VARIABLES},
+        "scenario": {*DRIVERS, *OPERATIONS},
+        "balance_sheet": set(SHEET_ITEMS),
+    }
+
+
+@pytest.mark.parametrize(
+    ("code", "message"),
+    [
+        ("forecast.repo_rate", "Did you mean policy_rate"),
+        ("forecast.debt", "Did you mean debt_to_gdp"),
+        ("forecast.primary_balance_pct_of_gdp", "Did you mean primary_balance"),
+        ("forecast.unemployment", "no model reads forecast.unemployment. Rename"),
+        ("scenario.v1.2.grwth", "Did you mean growth"),
+        ("balance_sheet.equty", "Did you mean equity"),
+    ],
+)
+def test_a_name_that_no_model_reads_is_refused(empty_home, code, message):
+    with pytest.raises(InputError, match=f"rows.csv: .*{message}"):
+        store(empty_home, [(code, "2026", 5)])
+
+
+def test_what_a_new_file_leaves_in_force_is_named(empty_home):
+    first = ["forecast.growth", "forecast.policy_rate", "scenario.Drought.growth"]
+    assert not store(empty_home, [(code, "2026", 5) for code in first]).notes
+    (note,) = store(empty_home, [("forecast.growth", "2026", 2), ("scenario.Flood.growth", "2026", 1)]).notes
+    assert "earlier files: forecast.policy_rate." in note
+
+
+def test_a_forecast_under_another_file_name_gets_advice(empty_home):
+    assert "--kind forecast" in store(empty_home, [("Growth", "2026", 2)]).notes[0]
