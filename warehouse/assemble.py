@@ -9,6 +9,7 @@ from warehouse.catalogue.spec import BlockSpec, Family, Series
 from warehouse.conform import PANDAS_FREQUENCY
 from warehouse.history import History, series_history
 from warehouse.store.connection import Connection, literal
+from warehouse.store.holdings import bulletin_releases
 
 
 @dataclass(frozen=True)
@@ -16,6 +17,7 @@ class Assembled:
     block: Block
     histories: dict[str, History]
     families_from_today: tuple[str, ...]
+    newest_bulletin: str | None
 
 
 def assemble(connection: Connection, spec: BlockSpec, as_of: str) -> Assembled:
@@ -29,7 +31,8 @@ def assemble(connection: Connection, spec: BlockSpec, as_of: str) -> Assembled:
             f"FROM store.stamped_as_of({literal(as_of)}) WHERE from_today AND {_members(family)} LIMIT 1"
         ).fetchall()
     )
-    return Assembled(Block(spec.name, series, families), histories, from_today)
+    newest_bulletin = max(bulletin_releases(connection, as_of), default=None)
+    return Assembled(Block(spec.name, series, families), histories, from_today, newest_bulletin)
 
 
 def by_period(spec: Series, values: pd.Series) -> pd.Series:

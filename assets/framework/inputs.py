@@ -12,6 +12,7 @@ from warehouse.catalogue.spec import BlockSpec
 from warehouse.home import Home
 from warehouse.months import END_OF_TIME, add_months, this_month
 from warehouse.quality.measures import ages
+from warehouse.quality.rules import rules_for
 from warehouse.quality.validation import validate
 from warehouse.store import saved
 from warehouse.store.connection import reading
@@ -44,7 +45,8 @@ class Inputs:
     def key(self, node: BlockSpec | Saved) -> str:
         if isinstance(node, Saved):
             return digest(node.name, self.holdings.saved.get(node.name), code_version(__name__))
-        return digest(node.name, self.holdings.of_block(node), self.today, repr(node), code_version(__name__))
+        newest = self.holdings.releases[-1:] if "whole_release" in rules_for(node) else None
+        return digest(node.name, self.holdings.of_block(node), self.today, newest, repr(node), code_version(__name__))
 
     def read(self, node: BlockSpec | Saved, results: Results) -> Outcome:
         key = self.key(node)

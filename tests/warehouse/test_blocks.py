@@ -147,3 +147,12 @@ def test_the_real_link_across_the_2021_rebasing_matches_what_sarb_later_publishe
     later = pd.read_parquet(releases / "qb_2021-12.parquet", filters=[("series", "==", "KBP6006D")])
     published = later.set_index(pd.PeriodIndex(pd.to_datetime(later["period"]), freq="Q"))["value"] / 1000
     np.testing.assert_allclose(block["real_gdp_rbn"]["1990":"1994"], published["1990":"1994"], rtol=1e-4)
+
+
+@pytest.mark.parametrize(("release", "warns"), [("2020-06", True), ("2020-04", False)])
+def test_a_missing_chapter_is_reported_but_not_a_reissued_one(empty_home, release, warns):
+    store(empty_home, observations("KBP6006D", GDP), "2020-03")
+    store(empty_home, [(f"KBP90{number}M", "2020-01", 1) for number in range(10, 30)], release)
+    _, failed = build(empty_home, part_of("national_accounts", "real_gdp_rbn"), release)
+    assert list(failed) == (["whole_release"] if warns else [])
+    assert not warns or "lacks KBP6006D, so the 2020-03 release stands in" in failed["whole_release"].message

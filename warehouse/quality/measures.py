@@ -71,6 +71,7 @@ def measures(spec: BlockSpec, assembled: Assembled, month: str) -> Iterator[Meas
     for age in ages(spec, assembled, month):
         stale = f"{age.code} ({age.series}) ends in {age.last_period}, {age.age_months} months before {month}."
         yield _flag("freshness", age.stale, stale)
+    yield from _left_behind(spec, assembled)
     today = [h.code for h in assembled.histories.values() if h.from_today]
     today += [f"{family.prefix}*" for family in spec.families if family.name in assembled.families_from_today]
     note = f"{', '.join(today)}: no past releases are held, so these are today's values, cut by publication lag."
@@ -98,6 +99,20 @@ def ages(spec: BlockSpec, assembled: Assembled, month: str) -> list[Age]:
             )
             add(family, f"{family.prefix}*", last_month, last_month)
     return found
+
+
+def _left_behind(spec: BlockSpec, assembled: Assembled) -> Iterator[Measure]:
+    """A chapter that was never ingested leaves last quarter's figures, which are too young to count as stale."""
+    newest = assembled.newest_bulletin
+    if newest is None:
+        return
+    held = (assembled.histories.get(s.name) for s in spec.series if s.required and s.publisher == "bulletin")
+    # SARB can reissue one chapter in the month after a release.
+    older = {h.code: h.release for h in held if h and h.release and add_months(h.release, 1) < newest}
+    if older:
+        codes = ", ".join(list(older)[:3]) + (f" and {len(older) - 3} more" if len(older) > 3 else "")
+        sentence = f"The {newest} Bulletin as held lacks {codes}, so the {max(older.values())} release stands in."
+        yield _flag("whole_release", True, f"{sentence} Is a chapter missing?")
 
 
 def _flag(rule: str, breached: bool, sentence: str) -> Measure:

@@ -11,6 +11,7 @@ RULES: dict[str, tuple[Severity, str]] = {
     "identities": ("error", "Components add to totals, and quarters to years."),
     "loose_ends": ("warning", "Optional series have no gaps, and corrected values keep their identities."),
     "freshness": ("warning", "No series is older than its publication lag allows."),
+    "whole_release": ("warning", "The newest Bulletin held has every required series."),
     "revisions": ("warning", "No recent value has been revised by a large amount."),
     "real_time": ("warning", "A run as of a past month uses the values known then."),
 }
@@ -26,6 +27,7 @@ def rules_for(spec: BlockSpec) -> list[str]:
         "identities": bool(spec.identities),
         "loose_ends": bool(spec.series),
         "freshness": bool(spec.series) or any(f.fresh and f.publisher != "user" for f in spec.families),
+        "whole_release": any(series.required and series.publisher == "bulletin" for series in spec.series),
         "revisions": bool(spec.series),
         "real_time": any(publisher not in ("user", "weo") for publisher in spec.publishers),
     }
