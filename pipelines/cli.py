@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from pipelines.commands.common import guarded
+from pipelines.commands.common import guarded, print_json, say
 from warehouse.discovery import modules_of
 
 
@@ -28,4 +28,16 @@ def main() -> None:
         # Windows gives a pipe its legacy code page, which lacks most of the signs that reports use.
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
-    build_app()(prog_name="zarisk")
+    if "--json" not in sys.argv:
+        build_app()(prog_name="zarisk")
+    try:
+        sys.exit(build_app()(prog_name="zarisk", standalone_mode=False))
+    except typer.Abort:
+        sys.exit(1)
+    except Exception as error:
+        # Typer has kept its usage errors in different modules, but always with this method.
+        if not hasattr(error, "format_message"):
+            raise
+        say(f"zarisk: {error.format_message()}")
+        print_json({"error": error.format_message()})
+        sys.exit(2)

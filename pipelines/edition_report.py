@@ -2,13 +2,14 @@
 
 import pandas as pd
 
-from assets.framework.graph import graph
+from assets.framework.graph import graph, headline_stages
 from assets.framework.inputs import Inputs
 from assets.framework.run import Run
 from assets.framework.stage import Stage
 from assets.settings.base import Settings, section_types
 from pipelines.explain.last_quarter import last_quarter
 from pipelines.settings import toml_value
+from pipelines.settings_review import likely_fractions, reason_with_settings
 from reports import wording
 from reports.edition import EditionReport, ResultTable
 from reports.order import reading_order
@@ -40,6 +41,7 @@ def edition_report(
         columns=["asset", "check", "passed", "severity", "message"],
     )
     ages = pd.DataFrame([{"block": name, **age} for name, outcome in outcomes.items() for age in outcome.ages])
+    skipped = {name: reason_with_settings(run, name) for name, o in outcomes.items() if o.status == "skipped"}
     changes = last_quarter(run, inputs)
     report = EditionReport(
         edition=manifest["edition"],
@@ -51,9 +53,9 @@ def edition_report(
         previous_headlines=changes.headlines,
         previous_label=changes.label,
         verdict=next((outcome.verdict for outcome in outcomes.values() if outcome.verdict), None),
-        warnings=_warnings(checks, ages, manifest),
+        warnings=(*likely_fractions(run.settings), *_lost_headlines(skipped), *_warnings(checks, ages, manifest)),
         sections=(changes.section, *(run.value(stage.name) for stage in in_order)),
-        skipped={name: outcome.reason for name, outcome in outcomes.items() if outcome.status == "skipped"},
+        skipped=skipped,
         assumptions=_assumptions(run.settings),
         data_ages=ages[["block", "series", "code", "last_period", "age_months", "stale"]],
         checks=checks,
@@ -65,10 +67,19 @@ def edition_report(
     return report, views
 
 
+def _lost_headlines(skipped: dict[str, str]) -> list[str]:
+    lost: dict[str, list[str]] = {}
+    for name in headline_stages():
+        if name in skipped:
+            lost.setdefault(skipped[name], []).append(name.replace("_", " "))
+    return [f"This edition lacks headlines ({', '.join(names)}): {reason}" for reason, names in lost.items()]
+
+
 def _warnings(checks: pd.DataFrame, ages: pd.DataFrame, manifest: Manifest) -> tuple[str, ...]:
     """Warnings on the inputs are summed up, as there can be hundreds; a model's are given whole."""
     failed = checks[~checks["passed"]]
     summaries = {
+        "whole_release": "Part of the latest Bulletin is not held, so an earlier release's figures stand in",
         "revisions": "Recent data were revised by a large amount",
         "real_time": "Series with no past releases hold today's values, not those known at the time",
         "loose_ends": "Optional series have gaps, or figures do not add to their totals",

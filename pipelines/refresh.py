@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from assets.framework.graph import graph, group_of, with_downstream, with_upstream
 from pipelines.edition import edition_name, report_path
 from pipelines.session import Refresh, open_refresh, record_last_run
+from pipelines.settings_review import likely_fractions, reason_with_settings
 from reports.order import reading_order
 from warehouse.errors import InputError
 from warehouse.home import Home
@@ -98,6 +99,8 @@ def _waiting(session: Refresh, names: list[str]) -> list[str]:
 
 def _summary(session: Refresh, names: list[str]) -> Refreshed:
     run, result = session.run, Refreshed(synthetic=session.inputs.holdings.synthetic)
+    if fractions := " ".join(likely_fractions(run.settings)):
+        result.warnings.append({"asset": "settings", "check": "per_cent", "message": fractions})
     for name in names:
         outcome = run.known(name) if name != _REPORT else None
         if name == _REPORT and session.edition:
@@ -115,6 +118,6 @@ def _summary(session: Refresh, names: list[str]) -> Refreshed:
             ]
         else:
             (result.skipped if outcome.status == "skipped" else result.failed).append(name)
-            result.reasons[name] = outcome.reason
+            result.reasons[name] = reason_with_settings(run, name)
     result.headlines.sort(key=lambda headline: reading_order(str(headline["name"])))
     return result

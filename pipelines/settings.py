@@ -28,7 +28,11 @@ def load_settings(home: Home, overrides: Sequence[str] = ()) -> Settings:
     settings = settings_from(tables, str(home.settings_file))
     for override in overrides:
         _apply(tables, override)
-    return settings_from(tables, "--set") if overrides else settings
+    settings = settings_from(tables, "--set") if overrides else settings
+    for section in settings.sections.values():
+        if conflict := section.conflict(settings):
+            raise InputError(conflict)
+    return settings
 
 
 def load_machinery(home: Home) -> Settings:

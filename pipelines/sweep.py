@@ -4,7 +4,7 @@ import itertools
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 from assets.framework.code_version import digest, project_version
 from assets.framework.graph import graph, headline_stages, inputs_of, with_downstream, with_upstream
@@ -19,6 +19,7 @@ from pipelines.session import open_refresh
 from pipelines.settings import load_settings, parse_value, toml_value
 from reports.edition import SYNTHETIC_NOTICE
 from warehouse.errors import InputError
+from warehouse.finding import Finding
 from warehouse.home import Home
 
 MAX_POINTS = 10_000
@@ -32,6 +33,7 @@ class _Point:
     settings: Settings
     month: str
     stages: tuple[str, ...]
+    reached: tuple[str, ...]
     fixed: dict[str, Outcome]
     contents: tuple[bytes, ...]
 
@@ -43,7 +45,7 @@ def sweep(
     overrides: Sequence[str] = (),
     say: Callable[[str], None] = lambda message: None,
 ) -> list[dict[str, Any]]:
-    """A row for each combination: `settings`, `headlines` and, if a model failed there, `error`.
+    """A row for each combination: `settings`, `headlines`, `warnings` and, if a model failed there, `error`.
 
     Each finished combination is stored, so an interrupted sweep carries on where it stopped.
     """
@@ -62,7 +64,10 @@ def sweep(
             raise ModelError(faults[0])
         contents = tuple(content for o in fixed.values() if o.version and (content := run.results.content(o.version)))
         common = digest({name: outcome.version for name, outcome in fixed.items()}, run.month, project_version())
-        points = [_Point(digest(common, s.assumptions()), s, run.month, stages, fixed, contents) for s in settings]
+        reached = tuple(name for name in graph() if name in affected)
+        points = [
+            _Point(digest(common, s.assumptions()), s, run.month, stages, reached, fixed, contents) for s in settings
+        ]
         outcomes = {point.key: run.results.outcome(point.key) for point in points}
         waiting = [point for point in points if outcomes[point.key] is None]
         for done, outcome in enumerate(TaskRunner(run.settings[ComputeSettings]).map(_evaluate, waiting), start=1):
@@ -71,7 +76,12 @@ def sweep(
                 run.results.put_outcome(outcome)
             say(f"Swept {done} of {len(waiting)}")
     return [
-        {"settings": values, "headlines": {h.name: h.value for h in found.headlines}, "error": found.reason or None}
+        {
+            "settings": values,
+            "headlines": {h.name: h.value for h in found.headlines},
+            "warnings": [finding.message for finding in found.findings],
+            "error": found.reason or None,
+        }
         for values, point in zip(grid, points, strict=True)
         if (found := outcomes[point.key])
     ]
@@ -85,7 +95,16 @@ def _evaluate(point: _Point) -> Outcome:
     outcomes = [run.outcome(stage) for stage in point.stages]
     reason = next((outcome.reason for outcome in outcomes if outcome.status in ("failed", "blocked")), "")
     headlines = tuple(headline for outcome in outcomes for headline in outcome.headlines)
-    return Outcome("failed" if reason else "done", point.key, reason=reason, headlines=headlines)
+    # What a refresh would have said of the assets that the settings reach, and of any headline that is left out.
+    reached = [run.known(name) for name in point.reached]
+    findings = [f for outcome in reached if outcome for f in outcome.findings if not f.passed and not f.blocks]
+    findings += [
+        Finding("skipped", "warning", (f"Skipped {stage}: {outcome.reason}",))
+        for stage, outcome in zip(point.stages, outcomes, strict=True)
+        if outcome.status == "skipped"
+    ]
+    status: Literal["failed", "done"] = "failed" if reason else "done"
+    return Outcome(status, point.key, reason=reason, findings=tuple(findings), headlines=headlines)
 
 
 def _affected(sections: set[str]) -> set[str]:

@@ -24,6 +24,10 @@ class Section(Strict):
     is_assumption: ClassVar[bool] = True
     """False for what cannot change a result, such as addresses. It stays out of editions and reports."""
 
+    def conflict(self, settings: "Settings") -> str | None:
+        """What is wrong, if this section cannot hold together with another."""
+        return None
+
 
 SectionT = TypeVar("SectionT", bound=Section)
 

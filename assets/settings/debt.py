@@ -4,7 +4,7 @@ from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
-from assets.settings.base import Section, Strict
+from assets.settings.base import Section, Settings, Strict
 
 Quarter = Annotated[str, Field(pattern=r"^((19|20)\d\dQ[1-4])?$")]
 Chance = Annotated[float, Field(ge=1, le=99)]
@@ -154,6 +154,16 @@ class FiscalRuleSettings(Section):
         if len({rule.name for rule in self.rules}) < len(self.rules):
             raise ValueError("two rules have the same name")
         return self
+
+    def conflict(self, settings: Settings) -> str | None:
+        years = settings[DebtForecastSettings].years_ahead
+        for rule in self.rules:
+            if not rule.fiscal_year and rule.years_ahead > years:
+                return (
+                    f"debt_forecast.years_ahead = {years} stops short of the rule '{rule.name}', which looks "
+                    f"{rule.years_ahead} years ahead. Raise it, or change fiscal_rules.rules."
+                )
+        return None
 
 
 class ShockWindow(Strict):

@@ -12,7 +12,7 @@ from models.debt.fan import simulate_fan
 from models.debt.periods import Window
 from models.debt.rules import FiscalRule
 from models.debt.simulation import Uncertainty
-from models.shared.errors import InsufficientData
+from models.shared.errors import InsufficientData, ModelError
 
 
 @dataclass(frozen=True)
@@ -62,12 +62,12 @@ def sensitivity(
     paths: int,
     seed: int,
 ) -> Sensitivity:
-    """One fan a case, all from one seed. A case whose window holds too little history is left out, with the reason."""
+    """One fan a case, all from one seed. A case with too little history, or whose paths explode, is left out."""
     fans, left_out = {}, {}
     for name, (model, uncertainty) in cases.items():
         try:
             fans[name] = simulate_fan(model, central, uncertainty, rules, paths, seed)
-        except InsufficientData as reason:
+        except ModelError as reason:
             left_out[name] = str(reason)
     index = pd.Index(list(fans), name="variant")
     final = [fan.percentiles("debt", (10, 50, 90)).iloc[-1].to_numpy() for fan in fans.values()]

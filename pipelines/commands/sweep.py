@@ -23,6 +23,9 @@ def command(
     from reports.export import csv_text
 
     rows = sweep(Home.locate(home), vary, as_of, overrides or (), say)
+    for warning in dict.fromkeys(warning for row in rows for warning in row["warnings"]):
+        where = [str(number) for number, row in enumerate(rows, start=1) if warning in row["warnings"]]
+        say(f"Warning, {'every row' if len(where) == len(rows) else 'row ' + ', '.join(where)}: {warning}")
     if as_json:
         print_json(rows)
     else:

@@ -250,7 +250,11 @@ def _sensitivity(sensitivity: Sensitivity, fan: DebtFan) -> Iterator[Part]:
     chances = sensitivity.chances.iloc[:, :3].add_prefix("Rule: ")
     if sensitivity.chances.shape[1] > 1:
         chances["All rules"] = sensitivity.all_rules_chance
-    left_out = f" Too little history for: {listing(sensitivity.left_out)}." if sensitivity.left_out else ""
+    left_out = (
+        f" Left out, for too little history or explosive paths: {listing(sensitivity.left_out)}."
+        if sensitivity.left_out
+        else ""
+    )
     yield Table(
         title=f"Debt in {year}, and the rules, under other judgements",
         frame=frame.join(chances).rename(index=partial(re.sub, r"(\d{4})Q", r"\1 Q")).rename_axis("Judgement"),
