@@ -101,8 +101,9 @@ def _on_age(ages: pd.DataFrame, manifest: Manifest) -> list[str]:
     sentence = f"In {wording.month(pd.Period(month))}, {len(stale)} of {len(ages)} inputs are overdue"
     if len(stale) > len(ages) / 2:
         sentence += f": the latest Bulletin held is {wording.count(months_old, 'month')} old"
-    oldest = stale.sort_values("age_months").iloc[-1]
-    return [f"{sentence}. The oldest ends in {oldest['last_period']}: {oldest['series']}."]
+    oldest = stale.sort_values("age_months", ascending=False, kind="stable").drop_duplicates("block").head(3)
+    named = (f"{row.block.replace('_', ' ')} ({row.last_period})" for row in oldest.itertuples())
+    return [f"{sentence}. The oldest are in {wording.listing(named)}."]
 
 
 def _assumptions(settings: Settings) -> pd.DataFrame:

@@ -38,7 +38,8 @@ def changes_section(
     parts: list[Part] = [
         Paragraph(
             f"Changes are measured from {basis}. Each side has its own latest date, and a forecast its own horizon, "
-            "so new data also move the date that a headline refers to."
+            "so new data also move the date that a headline refers to. Causes that act only together, such as a new "
+            "quarter's debt and its GDP, share their effect equally."
         )
     ]
     if split:
