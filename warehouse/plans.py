@@ -1,7 +1,9 @@
-"""The names that a user's forecast, scenarios and balance sheet may use."""
+"""What a user's forecast, scenarios and balance sheet may hold."""
 
 import difflib
 from collections.abc import Iterable
+
+import pandas as pd
 
 from warehouse.errors import InputError
 
@@ -33,6 +35,15 @@ _OTHER_NAMES = {
     **dict.fromkeys(("deflator", "gdp_deflator", "gdp_inflation"), "deflator_inflation"),
     "primary_surplus": "primary_balance",
 }
+# Beyond these, a price is almost surely quoted the other way round. The euro is too near parity to tell.
+_USUAL_QUOTES = {
+    "usd_per_gbp": (0.87, 10, "dollars a pound"),
+    "usd_per_cny": (0, 1, "dollars a yuan"),
+    "usd_per_jpy": (0, 1, "dollars a yen"),
+    "usd_per_aud": (0, 1.2, "US dollars an Australian dollar"),
+    "usd_per_cad": (0, 1.15, "US dollars a Canadian dollar"),
+    "gold_usd": (0, 20_000, "dollars an ounce"),
+}
 
 
 def refuse_unknown_names(file_name: str, codes: Iterable[str]) -> None:
@@ -49,6 +60,16 @@ def refuse_unknown_names(file_name: str, codes: Iterable[str]) -> None:
                 f"{file_name}: no model reads {code}.{hint} Rename it or take it out. "
                 f"A {kind.replace('_', ' ')} can hold {', '.join(NAMES[kind])}."
             )
+
+
+def refuse_other_quotes(file_name: str, observations: pd.DataFrame) -> None:
+    """Only a path's first value is judged, so that a scenario can go on to any extreme."""
+    for code, rows in observations.dropna(subset="value").groupby("series", observed=True):
+        if quote := _USUAL_QUOTES.get(str(code).rpartition(".")[2]):
+            low, high, unit = quote
+            first = rows["value"].iloc[rows["period"].argmin()]
+            if not low < first < high:
+                raise InputError(f"{file_name}: {code} starts at {first:,g}, which cannot be {unit}. Convert it.")
 
 
 def _meant(name: str, names: tuple[str, ...]) -> str | None:

@@ -41,3 +41,13 @@ def test_what_a_new_file_leaves_in_force_is_named(empty_home):
 
 def test_a_forecast_under_another_file_name_gets_advice(empty_home):
     assert "--kind forecast" in store(empty_home, [("Growth", "2026", 2)]).notes[0]
+
+
+@pytest.mark.parametrize(
+    ("code", "right", "wrong"),
+    [("forecast.usd_per_cny", 0.14, 7.1), ("scenario.A.usd_per_gbp", 1.33, 0.75), ("forecast.gold_usd", 4e3, 7e4)],
+)
+def test_a_price_in_another_quote_is_refused_but_may_move_far(empty_home, code, right, wrong):
+    with pytest.raises(InputError, match=f"{code} starts at"):
+        store(empty_home, [(code, "2026", wrong)])
+    assert store(empty_home, [(code, "2027", wrong), (code, "2026", right)]).added == 2
