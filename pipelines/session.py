@@ -15,7 +15,7 @@ from pipelines.settings import load_settings
 from warehouse.errors import InputError
 from warehouse.files import write_atomically
 from warehouse.home import Home
-from warehouse.months import END_OF_TIME, parse_month
+from warehouse.months import END_OF_TIME, parse_month, this_month
 from warehouse.store.connection import reading
 from warehouse.store.holdings import bulletin_releases
 
@@ -51,6 +51,8 @@ def open_refresh(
     wait_seconds: float | None = None,
 ) -> Iterator[Refresh]:
     as_of = parse_month(as_of, "--as-of") if as_of else None
+    if as_of and as_of > this_month():
+        raise InputError(f"--as-of {as_of} is in the future. Leave it out to use the latest data.")
     settings = load_settings(home, overrides)
     if not home.database.exists():
         raise _no_bulletin(home, as_of)

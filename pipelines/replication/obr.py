@@ -18,9 +18,10 @@ from models.debt import (
 )
 from models.debt.fan import DebtFan
 from models.debt.two_piece import from_bank_of_england
-from pipelines.replication.rows import Row, compare
+from pipelines.replication.rows import Row, compare, skipped
 
 PAPER = "obr"
+_FILES = ("uk/ons.csv", "uk/obr_forecasts.csv", "reference/boe_fan_mode_median_mean.csv")
 
 FORECAST = "2021-10"
 QUARTERS = pd.period_range("1955Q1", "2021Q2", freq="Q")
@@ -42,7 +43,9 @@ OTHER_WINDOWS = {
 }
 
 
-def replicate(data: Path) -> list[Row]:
+def replicate(data: Path | None) -> list[Row]:
+    if data is None or not all((data / name).is_file() for name in _FILES):
+        return [skipped("The UK's debt fans and rules", None, f"needs --data with {', '.join(_FILES)}")]
     accounts = uk_accounts(data)
     forecast, investment_pct = obr_forecast(data)
     forecast["policy_rate_debt"] = pd.Series(accounts["policy_rate_debt"].iloc[-1], QUARTERS[-1:] + 1)

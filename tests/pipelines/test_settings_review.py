@@ -4,6 +4,7 @@ import pytest
 
 from assets.framework.run import Run
 from assets.settings.base import Settings
+from pipelines.refresh import refresh
 from pipelines.settings import load_settings
 from pipelines.settings_review import likely_fractions, reason_with_settings
 from pipelines.sweep import sweep
@@ -40,3 +41,8 @@ def test_a_sweep_keeps_the_warnings_of_each_row(demo_home, tmp_path):
 def test_bad_usage_gives_one_json_document():
     result = zarisk("explain", "2025-09", "--json")
     assert result.returncode == 2 and "Missing argument" in json.loads(result.stdout)["error"]
+
+
+def test_a_month_that_has_not_come_is_refused(empty_home):
+    with pytest.raises(InputError, match="2099-01 is in the future"):
+        refresh(empty_home, as_of="2099-01")
