@@ -178,6 +178,9 @@ def build_scenario(data: pd.DataFrame, conditions: Sequence[Condition], design: 
     extended = pd.period_range(history.index[0], history.index[-1] + quarters)
     hidden = four_quarter_sums((observed - history).reindex(extended, fill_value=0.0))
     baseline, needed = conditional_forecast(var, history, quarters, [_net_of(each, hidden) for each in conditions])
+    if "share_prices" in baseline:
+        # Returns cannot be forecast. Left to itself the VAR reads a steep yield curve as a doubling in three years.
+        baseline["share_prices"] = var.long_run["share_prices"]
 
     shocks = _adverse_shocks(var, baseline.iloc[design.baseline_quarters], design)
     response = var.responses(shocks, max(RESPONSE_QUARTERS, design.adverse_quarters))

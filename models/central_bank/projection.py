@@ -52,28 +52,6 @@ def project(bank: CentralBank, scenario: pd.DataFrame) -> pd.DataFrame:
     return frame.assign(nominal_gdp=bank.economy["nominal_gdp_rbn"] * np.append(1.0, drivers.gdp_index[:, 0]))
 
 
-def project_paths(
-    bank: CentralBank,
-    paths: np.ndarray,
-    drivers: Sequence[str],
-    distribution_rbn: float = 0.0,
-    items: Sequence[str] = ("equity", "gfecra", "earnings", "interest_expense", "dividends"),
-) -> dict[str, np.ndarray]:
-    """`items` by [path, quarter], along `paths` indexed by [path, quarter, driver] from the quarter after the opening.
-
-    `drivers` names the last axis, as the columns of `project`. `distribution_rbn` is paid from GFECRA to the Treasury
-    in the first quarter, on top of whatever the bank's policy pays.
-    """
-    if paths.ndim != 3 or paths.shape[2] != len(drivers):
-        raise ModelError(f"The paths must be indexed by path, quarter and {len(drivers)} drivers, not {paths.shape}.")
-    macro = {name: np.asfortranarray(paths[:, :, place], dtype=float) for place, name in enumerate(drivers)}
-    payment = np.zeros(paths.shape[1])
-    payment[0] = distribution_rbn
-    engine = Engine.of(bank, paths.shape[1], {"transfer_to_treasury_rbn": payment})
-    results = engine.run(_checked_drivers(bank, macro), items)
-    return {item: values.T for item, values in zip(items, results, strict=True)}
-
-
 def split_scenario(scenario: pd.DataFrame) -> tuple[dict[str, np.ndarray], dict[str, np.ndarray]]:
     """A scenario's drivers, as a stack of one path, and its operations by quarter."""
     columns = {name: scenario[name].to_numpy(dtype=float) for name in scenario.columns}

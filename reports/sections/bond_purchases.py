@@ -91,7 +91,8 @@ def purchases_section(effects: PurchaseEffects, programme: ScenarioShift) -> Sec
     scale = (
         f"The purchase is {per_cent(100 * effects.size_rbn / market.household_long_bonds)} of the "
         f"{rand(market.household_long_bonds)} of long bonds that the non-bank private sector held in "
-        f"{period_end(market.quarter)}; the Bank held {rand(market.central_bank_long_bonds)}. Private holders have "
+        f"{period_end(market.quarter)}. The public finance statistics put the Bank's holding at "
+        f"{rand(market.central_bank_long_bonds)}, which can differ from its own balance sheet. Private holders have "
         f"{number(market.parameters()['kappa_L'], 2)} rand of long bonds for each rand of other government debt. "
         "Purchases work by pushing them away from that mix."
     )

@@ -91,3 +91,10 @@ def test_the_rand_stays_where_the_adverse_period_leaves_it(macro, adverse_quarte
     np.testing.assert_allclose(rand.loc[8 + adverse_quarters :], added_pct)
     levels = np.exp(macro["exchange_rate"].cumsum() / 100)
     assert added_pct > record_pct == pytest.approx(100 * levels.pct_change(adverse_quarters).max())
+
+
+def test_the_baseline_forecasts_no_boom_in_share_prices(macro):
+    booming = macro.copy()
+    booming.loc[booming.index[-1], ["share_prices", "term_spread"]] += [20, 4]
+    scenario = build_scenario(booming, [], ScenarioDesign())
+    assert scenario.baseline["share_prices"].to_numpy() == pytest.approx(booming["share_prices"].mean())

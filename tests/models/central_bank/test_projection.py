@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from models.central_bank import RequiredReserves, Yields, project
 from models.central_bank.policy import Policy, Transfer, Waterfall, outstanding_transfers
-from models.central_bank.projection import OPERATIONS, project_paths
+from models.central_bank.projection import OPERATIONS
 from models.central_bank.scenarios import with_emergency_loan
 from models.shared.errors import ModelError
 
@@ -163,15 +163,6 @@ def test_an_emergency_loan_outstanding_at_the_year_end_does_not_draw_on_gfecra(b
     covered = bank.with_policy(waterfall=Waterfall(gfecra_buffer_rbn=(100,), interest_cover_years=8))
     lent = project(covered, with_emergency_loan(steady, 100, 0, 2, 4))
     assert lent["equity"].to_numpy() == pytest.approx(project(covered, steady)["equity"])
-
-
-def test_a_stack_of_paths_matches_each_scenario_alone(bank, steady):
-    paths = steady.to_numpy() * np.random.default_rng(0).uniform(0.8, 1.2, (5, *steady.shape))
-    stacked = project_paths(bank, paths, list(steady), distribution_rbn=50)
-    paid = bank.with_policy(transfers=(Transfer(bank.quarter + 1, 50),))
-    alone = project(paid, pd.DataFrame(paths[3], steady.index, steady.columns)).iloc[1:]
-    for item, values in stacked.items():
-        assert values[3] == pytest.approx(alone[item])
 
 
 def test_a_satellite_can_be_replaced(bank, steady):
