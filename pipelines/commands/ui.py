@@ -54,6 +54,8 @@ def command(
     environment = {**os.environ, "ZARISK_HOME": str(located.root), "DAGSTER_HOME": str(located.dagster)}
     # Its successor, `dg dev`, needs a project folder, which an installed zarisk lacks.
     environment.setdefault("PYTHONWARNINGS", "ignore:Function `dev_command` is superseded")
+    # A script's background job ignores SIGINT. Dagster would inherit that, and then ignore SIGTERM too.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     with subprocess.Popen(
         [sys.executable, "-m", "dagster", *arguments], cwd=located.dagster, env=environment, stdout=sys.stderr
     ) as dagster:
