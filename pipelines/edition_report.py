@@ -79,7 +79,7 @@ def _warnings(checks: pd.DataFrame, ages: pd.DataFrame, manifest: Manifest) -> t
     """Warnings on the inputs are summed up, as there can be hundreds; a model's are given whole."""
     failed = checks[~checks["passed"]]
     summaries = {
-        "whole_release": "Part of the latest Bulletin is not held, so an earlier release's figures stand in",
+        "whole_release": "The latest Bulletin held is incomplete or misdated, so some figures are another release's",
         "revisions": "Recent data were revised by a large amount",
         "real_time": "Series with no past releases hold today's values, not those known at the time",
         "loose_ends": "Optional series have gaps, or figures do not add to their totals",

@@ -156,3 +156,13 @@ def test_a_missing_chapter_is_reported_but_not_a_reissued_one(empty_home, releas
     _, failed = build(empty_home, part_of("national_accounts", "real_gdp_rbn"), release)
     assert list(failed) == (["whole_release"] if warns else [])
     assert not warns or "lacks KBP6006D, so the 2020-03 release stands in" in failed["whole_release"].message
+
+
+@pytest.mark.parametrize(("last", "release"), [("2019Q4", "2018-03"), ("2017Q4", "2020-06")])
+def test_a_bulletin_filed_under_the_wrong_month_is_reported(empty_home, last, release):
+    store(empty_home, observations("KBP6006D", GDP), "2020-03")
+    store(empty_home, observations("KBP6006D", GDP[:last]), release)
+    spec = part_of("national_accounts", "real_gdp_rbn")
+    with reading(empty_home) as connection:
+        findings = {f.check: f for f in validate(spec, assemble(connection, spec, release), release)}
+    assert f"filed as {release}, KBP6006D ends in {last[:4]}-10" in findings["whole_release"].message

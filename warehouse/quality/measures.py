@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from itertools import chain
+from itertools import chain, islice
 
 import numpy as np
 import pandas as pd
@@ -23,6 +23,7 @@ from warehouse.months import add_months, month_number
 _LONGEST_DATED_GAP_DAYS = 45
 _UNIT_CHANGE_RATIO = 8.0
 _RECENT_YEARS = 5
+_LONGEST_STEP_BACK_MONTHS = 12
 
 
 @dataclass(frozen=True)
@@ -71,7 +72,10 @@ def measures(spec: BlockSpec, assembled: Assembled, month: str) -> Iterator[Meas
     for age in ages(spec, assembled, month):
         stale = f"{age.code} ({age.series}) ends in {age.last_period}, {age.age_months} months before {month}."
         yield _flag("freshness", age.stale, stale)
-    yield from _left_behind(spec, assembled)
+    bulletin = (assembled.histories.get(s.name) for s in spec.series if s.required and s.publisher == "bulletin")
+    held = [history for history in bulletin if history]
+    yield from _left_behind(held, assembled.newest_bulletin)
+    yield from islice(_misdated(held), 1)
     today = [h.code for h in assembled.histories.values() if h.from_today]
     today += [f"{family.prefix}*" for family in spec.families if family.name in assembled.families_from_today]
     note = f"{', '.join(today)}: no past releases are held, so these are today's values, cut by publication lag."
@@ -101,18 +105,27 @@ def ages(spec: BlockSpec, assembled: Assembled, month: str) -> list[Age]:
     return found
 
 
-def _left_behind(spec: BlockSpec, assembled: Assembled) -> Iterator[Measure]:
+def _left_behind(held: list[History], newest: str | None) -> Iterator[Measure]:
     """A chapter that was never ingested leaves last quarter's figures, which are too young to count as stale."""
-    newest = assembled.newest_bulletin
     if newest is None:
         return
-    held = (assembled.histories.get(s.name) for s in spec.series if s.required and s.publisher == "bulletin")
     # SARB can reissue one chapter in the month after a release.
-    older = {h.code: h.release for h in held if h and h.release and add_months(h.release, 1) < newest}
+    older = {h.code: h.release for h in held if h.release and add_months(h.release, 1) < newest}
     if older:
         codes = ", ".join(list(older)[:3]) + (f" and {len(older) - 3} more" if len(older) > 3 else "")
         sentence = f"The {newest} Bulletin as held lacks {codes}, so the {max(older.values())} release stands in."
         yield _flag("whole_release", True, f"{sentence} Is a chapter missing?")
+
+
+def _misdated(held: list[History]) -> Iterator[Measure]:
+    """Under too early a month a Bulletin shows a past run its future; under too late a one it undoes revisions."""
+    for history in held:
+        if history.release and history.own_span:
+            end = f"{history.own_span[1]:%Y-%m}"
+            known_until = f"{history.values.index[-1]:%Y-%m}"
+            if end > history.release or add_months(end, _LONGEST_STEP_BACK_MONTHS) < known_until:
+                sentence = f"In the release filed as {history.release}, {history.code} ends in {end}."
+                yield _flag("whole_release", True, f"{sentence} Was it ingested under the wrong month?")
 
 
 def _flag(rule: str, breached: bool, sentence: str) -> Measure:

@@ -11,7 +11,7 @@ RULES: dict[str, tuple[Severity, str]] = {
     "identities": ("error", "Components add to totals, and quarters to years."),
     "loose_ends": ("warning", "Optional series have no gaps, and corrected values keep their identities."),
     "freshness": ("warning", "No series is older than its publication lag allows."),
-    "whole_release": ("warning", "The newest Bulletin held has every required series."),
+    "whole_release": ("warning", "The newest Bulletin held has every required series, and its data fit its date."),
     "revisions": ("warning", "No recent value has been revised by a large amount."),
     "real_time": ("warning", "A run as of a past month uses the values known then."),
 }
