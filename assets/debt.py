@@ -72,14 +72,24 @@ def debt_var(fiscal_drivers: FiscalHistory, settings: DebtModelSettings) -> Diag
 
 @result_asset(
     group="debt",
-    checks=[checks.is_possible, checks.is_believable, checks.follows_a_fiscal_forecast, checks.uses_your_forecast],
+    checks=[
+        checks.is_possible,
+        checks.is_believable,
+        checks.follows_a_fiscal_forecast,
+        checks.uses_your_forecast,
+        checks.only_your_view_moves_debt,
+    ],
     tables=[tables.CENTRAL],
 )
 def debt_forecast(debt_var: DiagnosedModel, forecasts: Block | None, settings: DebtForecastSettings) -> CentralForecast:
     """The centre of the fans: the user's forecast, else the World Economic Outlook's changes, else the model's."""
     targets, source = inputs.chosen_forecast(forecasts, debt_var.model.history, settings)
     central = central_forecast(debt_var.model, targets, settings.years_ahead, settings.foreign_inflation_pct, source)
-    return replace(central, lapsed=inputs.lapsed_variables(forecasts, debt_var.model.history.origin, settings))
+    return replace(
+        central,
+        lapsed=inputs.lapsed_variables(forecasts, debt_var.model.history.origin, settings),
+        dropped_debt_pp=inputs.dropped_debt_pp(debt_var.model, forecasts, targets, settings),
+    )
 
 
 @result_asset(

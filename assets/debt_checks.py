@@ -96,6 +96,17 @@ def uses_your_forecast(result: CentralForecast) -> Iterator[str]:
         )
 
 
+@warning_check
+def only_your_view_moves_debt(result: CentralForecast) -> Iterator[str]:
+    """Setting aside the Outlook's path of debt, as a user's forecast does, moves debt by under a point of GDP."""
+    if abs(result.dropped_debt_pp) >= 1:
+        yield (
+            "Your forecast sets aside the World Economic Outlook's path of debt. That alone "
+            f"{'lowers' if result.dropped_debt_pp > 0 else 'raises'} debt in {period(result.fiscal_years.index[-1])} "
+            f"by {number(abs(result.dropped_debt_pp))} points of GDP, which the Outlook's deficits do not explain."
+        )
+
+
 @error_check
 def fans_are_ordered(result: DebtOutlook) -> Iterator[str]:
     """No percentile lies below a lower one."""

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from assets.settings.debt import DebtFanSettings, DebtForecastSettings, DebtModelSettings, DebtStructureSettings, Rule
-from models.debt import FiscalRule, Uncertainty, Window
+from models.debt import FiscalRule, Uncertainty, Window, central_forecast
 from models.debt.estimation import DebtModel
 from models.debt.history import FiscalHistory
 from models.debt.interpolation import Targets
@@ -103,6 +103,20 @@ def chosen_forecast(
         outside = align_on_changes(history, weo_years(weo))
         sources += [f"the IMF's World Economic Outlook of {wording.month(weo['release'].max())}"] if outside else []
     return prefer(own, outside), ", then ".join(sources) or "the model's own forecast"
+
+
+def dropped_debt_pp(
+    model: DebtModel, forecasts: Block | None, chosen: dict[str, Targets], settings: DebtForecastSettings
+) -> float:
+    """If the user's forecast has displaced the Outlook's path of debt: how far that alone moves the last year's."""
+    outlook, _ = chosen_forecast(forecasts, model.history, settings.model_copy(update={"source": "weo"}))
+    if settings.source != "best" or "debt" in chosen or "debt" not in outlook:
+        return 0.0
+    kept, dropped = (
+        central_forecast(model, targets, settings.years_ahead, settings.foreign_inflation_pct).fiscal_years["debt"]
+        for targets in (outlook, {name: values for name, values in outlook.items() if name != "debt"})
+    )
+    return float(kept.iloc[-1] - dropped.iloc[-1])
 
 
 def lapsed_variables(forecasts: Block | None, origin: pd.Period, settings: DebtForecastSettings) -> tuple[str, ...]:

@@ -27,7 +27,8 @@ class CentralForecast:
 
     `quarters` has the accounts in money, with the `stock_flow_pct` of GDP and the `opening_policy_rate_debt` behind
     them. `given_until` names the last quarter for which each variable was given; the model supplies the rest.
-    `lapsed` names any that were given for past periods only.
+    `lapsed` names any that were given for past periods only, and `dropped_debt_pp` is what an outside path of debt,
+    set aside, had added to the last year's ratio beyond its own deficits and growth.
     """
 
     drivers: pd.DataFrame
@@ -36,6 +37,7 @@ class CentralForecast:
     given_until: dict[str, str]
     source: str
     lapsed: tuple[str, ...] = ()
+    dropped_debt_pp: float = 0.0
 
 
 def central_forecast(

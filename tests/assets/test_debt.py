@@ -194,3 +194,15 @@ def test_rebasing_gdp_leaves_the_backtests_outcomes_alone_and_each_forecast_is_s
     results = map(demo_run.value, ("debt_outturn", "debt_var", "debt_forecast", "debt_fan", "debt_sensitivity"))
     assert any("Of five forecasts" in getattr(part, "text", "") for part in debt_pages(*results, None, record).parts)
     assert len(debt_tables.SCORES.of(record)) == 25
+
+
+def test_a_forecast_that_repeats_the_outlook_moves_debt_only_by_what_the_warning_says(real_run):
+    var, central = real_run.value("debt_var"), real_run.value("debt_forecast")
+    forecasts = real_run.value("forecasts")
+    same = forecasts.family("weo").query("member == 'NGDP_RPCH' and period >= '2026'").assign(member="growth")
+    own = debt.debt_forecast(
+        var, replace(forecasts, families={**forecasts.families, "user": same}), DebtForecastSettings()
+    )
+    fall = central.fiscal_years["debt"].iloc[-1] - own.fiscal_years["debt"].iloc[-1]
+    assert f"lowers debt in 2030/31 by {fall:.1f} points" in problems(debt_checks.only_your_view_moves_debt, own)
+    assert not problems(debt_checks.only_your_view_moves_debt, central)
