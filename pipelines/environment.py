@@ -17,8 +17,6 @@ nux:
 concurrency:
   runs:
     max_concurrent_runs: 1
-run_monitoring:
-  enabled: true
 """
 
 

@@ -10,6 +10,7 @@ import dagster as dg
 from assets.framework.code_version import digest
 from assets.settings.common import AutomationSettings
 from pipelines.inbox import Watch
+from pipelines.orchestration.dead_runs import close_dead_runs
 from pipelines.orchestration.jobs import download_job, inbox_job
 from pipelines.orchestration.refresh_job import REPORT, UP_TO_DATE, observe_sources, refresh_job
 from pipelines.release_calendar import awaited_release
@@ -111,6 +112,14 @@ def mark_what_is_stale(context: dg.SensorEvaluationContext) -> dg.SensorResult |
     return dg.SensorResult(asset_events=[evaluation], cursor=digest(files))
 
 
+@dg.sensor(job=refresh_job, minimum_interval_seconds=60, default_status=_ON)
+def recover_from_kills(context: dg.SensorEvaluationContext) -> dg.RunRequest | dg.SkipReason:
+    """Marks killed runs as failed, which frees the queue, and tries an unattended refresh once more."""
+    dead = close_dead_runs(context.instance, Home.locate())
+    unattended = [run for run in dead if run.tags.get("dagster/sensor_name") == refresh_after_ingest.name]
+    return dg.RunRequest(run_key=unattended[0].run_id) if unattended else dg.SkipReason(f"{len(dead)} runs were dead.")
+
+
 @dg.run_failure_sensor(minimum_interval_seconds=15, default_status=_ON, monitor_all_code_locations=True)
 def call_webhook_on_failure(context: dg.RunFailureSensorContext) -> None:
     """Posts each failed run to automation.webhook_url, if that is set."""
@@ -129,4 +138,4 @@ def _is_running(context: dg.SensorEvaluationContext, job: str) -> bool:
 
 
 SCHEDULES = [look_for_bulletin]
-SENSORS = [inbox, refresh_after_ingest, mark_what_is_stale, call_webhook_on_failure]
+SENSORS = [inbox, refresh_after_ingest, mark_what_is_stale, recover_from_kills, call_webhook_on_failure]

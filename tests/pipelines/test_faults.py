@@ -8,6 +8,8 @@ import time
 import duckdb
 import pytest
 
+from pipelines.orchestration.dead_runs import close_dead_runs
+from pipelines.orchestration.execution import open_instance
 from pipelines.refresh import refresh
 from tests.helpers import ENVIRONMENT, command_line, revision_file, rows, store, write_rows, zarisk
 from warehouse.errors import InputError
@@ -64,6 +66,10 @@ def test_a_killed_refresh_leaves_the_last_edition_and_the_next_carries_on(own_ho
     for moment in ("fiscal_accounts", "the report"):
         killed_after(draw.uniform(0, 1.5), "refresh", "--home", own_home.root, once_it_says=moment)
         seen.append(rows(own_home, fans))
+    with open_instance(own_home) as instance:
+        assert not close_dead_runs(instance, own_home)
+        assert close_dead_runs(instance, own_home, now=time.time() + 600)
+        assert all(run.is_finished for run in instance.get_runs())
     result = refresh(own_home)
     assert result.edition and "fiscal_accounts" in result.reused
     assert rows(own_home, fans) != before
