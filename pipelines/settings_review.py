@@ -36,4 +36,8 @@ def reason_with_settings(run: Run, name: str) -> str:
         for key, value in table.items()
         if section in read and value != defaults[section][key]
     ]
-    return f"{reason.rstrip('.')}. It depends on these changed settings: {', '.join(changed)}." if changed else reason
+    return (
+        f"{reason.rstrip('.')}. The cause may be among these changed settings: {', '.join(changed)}."
+        if changed
+        else reason
+    )

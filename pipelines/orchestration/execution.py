@@ -1,5 +1,6 @@
 """Runs the refresh job from the command line, in the home's Dagster instance, so that the UI shows it."""
 
+import logging
 from collections.abc import Sequence
 
 import dagster as dg
@@ -10,6 +11,10 @@ from warehouse.home import Home
 
 # The event log in the UI keeps everything; the console gets our own progress lines instead.
 QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
+# A skipped asset has nothing to check, and Dagster would say so once for each of its checks and readers.
+logging.getLogger("dagster._core.execution.plan.active").addFilter(
+    lambda record: "emitted no result" not in record.getMessage()
+)
 
 
 def open_instance(home: Home) -> dg.DagsterInstance:

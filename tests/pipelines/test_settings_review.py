@@ -46,3 +46,12 @@ def test_bad_usage_gives_one_json_document():
 def test_a_month_that_has_not_come_is_refused(empty_home):
     with pytest.raises(InputError, match="2099-01 is in the future"):
         refresh(empty_home, as_of="2099-01")
+
+
+def test_a_skipped_asset_gives_its_reason_and_none_of_dagsters(demo_home, tmp_path):
+    home = copy_home(demo_home, tmp_path / "home").root
+    result = zarisk(
+        "refresh", "--select", "at_risk_section", "--set", "at_risk_model.sample_start=2040Q1", "--home", home
+    )
+    assert result.returncode == 0 and 'at_risk_model.sample_start = "2040Q1"' in result.stderr
+    assert "Blocking asset check" not in result.stderr
