@@ -13,6 +13,7 @@ from models.at_risk import AtRisk
 from models.central_bank import central_scenario as base_model
 from models.central_bank import scenarios as paths
 from models.central_bank.central_scenario import Assumptions, CentralScenario, future_part
+from models.central_bank.projection import is_price
 from models.central_bank.satellites import estimate_taylor_rule
 from models.central_bank.scenarios import Base, Scenario, ScenarioSet
 from models.central_bank.stress_test import BASE, POLICY_CASES
@@ -20,6 +21,7 @@ from models.shared.shift import ScenarioShift
 from reports.wording import listing, number, ordinal, per_cent, points, rand
 from warehouse.block import Block
 
+_PRICE_LEAP_RATIO = 1.2
 _LOWER_TARGET_FROM = "2025-11"
 _BELIEVABLE = {"growth_pct": (-40, 40), "inflation_pct": (-15, 200), "policy_rate_pct": (-2, 300)}
 _BUILT_IN = (
@@ -99,11 +101,26 @@ def central_scenario(
         central,
         sample=sample,
         foreign_yield_source=yield_source or "long-run assumption",
-        warnings=tuple(
-            f"Your forecast of {_in_words([name])} has no value after {central.origin} and is not used."
-            for name in unused
+        warnings=(
+            *(
+                f"Your forecast of {_in_words([name])} has no value after {central.origin} and is not used."
+                for name in unused
+            ),
+            *_price_leaps(central, own.series if own else ()),
         ),
     )
+
+
+def _price_leaps(central: CentralScenario, given: Iterable[str]) -> Iterator[str]:
+    """Near parity, as with the euro, only its distance from the last outturn shows that a quote is upside down."""
+    for name in given:
+        if is_price(name) and name in central.path:
+            last, in_a_year = central.history[name].iloc[-1], central.path[name].iloc[:4].iloc[-1]
+            if not 1 / _PRICE_LEAP_RATIO < in_a_year / last < _PRICE_LEAP_RATIO:
+                yield (
+                    f"Your forecast takes {name} from {last:,.4g} to {in_a_year:,.4g} within a year. "
+                    "Check its unit, and that it is not quoted the other way round."
+                )
 
 
 SCENARIO_PATHS = ResultTable(

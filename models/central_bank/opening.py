@@ -1,7 +1,7 @@
 """The opening balance sheet: from published monthly accounts, with estimates for what they omit, or the user's own."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 
 import pandas as pd
 
@@ -14,6 +14,7 @@ _YEAR_END_MONTH = 3
 _LONGEST_ROLL_MONTHS = 24
 _DOUBTFUL_SHARE_OF_ASSETS = 0.04
 _ROUNDING_SHARE_OF_ASSETS = 0.001
+_NOTABLE_SHARE_OF_ASSETS = 0.01
 _LARGEST_CORRECTION_SHARE = 0.2
 
 
@@ -119,7 +120,16 @@ def own_sheet(items: Mapping[str, float], quarter: pd.Period, published: DatedSh
                 f"Your balance sheet for {quarter} does not balance: assets less liabilities are "
                 f"R{sheet.equity:,.1f}bn, but equity is R{equity:,.1f}bn. Items that it omits count as zero."
             )
-        return DatedSheet(quarter, _with_equity(sheet, equity), "your own file", {})
+        omitted = [
+            f"{item} (R{value:,.0f}bn)"
+            for item, value in asdict(published.sheet).items()
+            if item not in items and abs(value) > _NOTABLE_SHARE_OF_ASSETS * scale
+        ]
+        warning = (
+            f"Your balance sheet is taken as whole, so these items of the {published.source} count as zero: "
+            f"{', '.join(omitted)}. Add them, with 0 if that is what you mean."
+        )
+        return DatedSheet(quarter, _with_equity(sheet, equity), "your own file", {}, (warning,) if omitted else ())
 
     if published.quarter != quarter:
         raise ModelError(
