@@ -1,5 +1,6 @@
 """What a release has offered stays offered. Lines may be added to public_interface.txt, never changed or removed."""
 
+import dataclasses
 import importlib
 import inspect
 
@@ -7,11 +8,21 @@ import typer.main
 
 from assets.settings.base import section_types
 from pipelines.cli import build_app
+from pipelines.downloading import Downloaded
+from pipelines.explain.attribution import Change
+from pipelines.refresh import Refreshed
+from pipelines.replication.rows import Row
+from pipelines.status import Status
 from tests.helpers import ROOT, rows
+from warehouse.ingest import Ingested
 from warehouse.store.schema import VIEW_COLUMNS
 
 SUBJECTS = ("at_risk", "banks", "central_bank", "debt", "dsge", "external")
 MODULES = ("pipelines.tables", *(f"models.{subject}" for subject in SUBJECTS))
+JSON_DOCUMENTS = {
+    "download": Downloaded, "explain": Change, "ingest": Ingested, "refresh": Refreshed, "replicate": Row,
+    "status": Status,
+}  # fmt: skip
 
 
 def python_names():
@@ -30,6 +41,8 @@ def offered(home):
     yield from python_names()
     for name, command in typer.main.get_command(build_app()).commands.items():
         yield from (f"command {name} {parameter.opts[0]}" for parameter in command.params)
+    for command, document in JSON_DOCUMENTS.items():
+        yield from (f"json {command} {field.name}" for field in dataclasses.fields(document))
     for view in ("observations", "observations_as_of('2025-12')", *VIEW_COLUMNS):
         columns = rows(home, f"DESCRIBE FROM {view}")
         yield f"view {view.partition('(')[0]} {', '.join(f'{column} {kind}' for column, kind, *_ in columns)}"
