@@ -31,17 +31,16 @@ def _tenfold(seconds_at: Callable[[Path, int], float], usual: int) -> tuple[floa
 
 
 def _ingest_seconds(folder: Path, releases: int, series: int) -> float:
-    """Of the whole command. Each release adds a month, drops the oldest and revises the last six."""
+    """Of the whole command. Each release carries the same months, and revises six of them."""
     generator = np.random.default_rng(0)
-    values, codes = generator.random((series, _PERIODS + releases)), np.array([f"S{i}" for i in range(series)])
+    values, codes = generator.random((series, _PERIODS)), np.array([f"S{i}" for i in range(series)])
     months = pd.date_range("1960-01-01", periods=values.shape[1], freq="MS")
     for number in range(releases):
-        span = slice(number, number + _PERIODS)
-        values[:, span.stop - 6 : span.stop] += 1
+        values[:, generator.choice(_PERIODS, 6, replace=False)] += 1
         columns = {
             "series": pd.Categorical.from_codes(np.repeat(np.arange(series), _PERIODS), codes),
-            "period": np.tile(months[span], series),
-            "value": values[:, span].ravel(),
+            "period": np.tile(months, series),
+            "value": values.ravel(),
         }
         pd.DataFrame(columns).to_parquet(folder / f"qb_{add_months('1990-01', number)}.parquet")
     files = sorted(folder.glob("*.parquet"))

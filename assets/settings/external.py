@@ -5,15 +5,50 @@ from typing import Annotated, Any, ClassVar, Literal
 from pydantic import AfterValidator, Field
 
 from assets.settings.base import Section
-from models.external.bvar.priors import DriftPrior
-from models.external.holdings import HOLDINGS, Portfolio, weight_vector
-from models.external.paper import TRADE_WEIGHTS
 from models.shared.errors import ModelError
 
-_PORTFOLIO, _DRIFT = Portfolio(), DriftPrior()
+# The model's own defaults, repeated because importing it would treble the time of `status`. A test keeps them equal.
+HOLDINGS = (
+    "rand",
+    "usd",
+    "eur",
+    "gbp",
+    "jpy",
+    "cny",
+    "shares_za",
+    "shares_us",
+    "shares_uk",
+    "shares_euro",
+    "shares_japan",
+    "shares_china",
+    "bonds_za",
+    "bonds_us",
+    "gold",
+    "tencent",
+)
+TRADE_WEIGHTS = {"shares_euro": 29.3, "shares_china": 20.5, "shares_us": 13.7, "shares_japan": 6.0, "shares_uk": 5.8}
+_SHARES_PCT: dict[str, dict[str, float]] = {
+    "direct_assets": {"eur": 64, "gbp": 18, "usd": 18},
+    "equity_assets": {
+        "shares_uk": 30,
+        "shares_us": 25,
+        "shares_za": 20,
+        "shares_euro": 10,
+        "shares_japan": 5,
+        "usd": 10,
+    },
+    "debt_assets": {"bonds_us": 30, "usd": 30, "eur": 20, "gbp": 20},
+    "other_assets": {"usd": 55, "eur": 15, "gbp": 10, "rand": 20},
+    "currency_reserves": {"usd": 65, "eur": 15, "gbp": 10, "cny": 10},
+    "direct_liabilities": {"shares_za": 60, "usd": 15, "rand": 25},
+    "equity_liabilities": {"shares_za": 100},
+    "foreign_currency_loans": {"usd": 75, "eur": 25},
+}
 
 
 def _valid_holdings(weights: dict[str, float]) -> dict[str, float]:
+    from models.external.holdings import weight_vector
+
     try:
         weight_vector(weights)
     except ModelError as error:
@@ -32,7 +67,7 @@ Quarter = Annotated[str, Field(pattern=r"^(19|20)\d\dQ[1-4]$")]
 
 
 def _holdings(name: str, what: str) -> Any:
-    default = {holding: float(share) for holding, share in getattr(_PORTFOLIO, name).items()}
+    default = {holding: float(share) for holding, share in _SHARES_PCT[name].items()}
     return Field(default=default, description=f"Per cent of {what} by holding, adding up to 100.")
 
 
@@ -48,17 +83,15 @@ class HoldingsSettings(Section):
     direct_liabilities: Holdings = _holdings("direct_liabilities", "foreigners' direct investment")
     equity_liabilities: Holdings = _holdings("equity_liabilities", "portfolio equity liabilities")
     foreign_currency_loans: Holdings = _holdings("foreign_currency_loans", "loans owed in foreign currency")
-    tencent_pct: float = Field(
-        default=_PORTFOLIO.tencent_pct, ge=0, le=100, description="Tencent's share of direct investment abroad."
-    )
+    tencent_pct: float = Field(default=45.0, ge=0, le=100, description="Tencent's share of direct investment abroad.")
     tencent_from_year: int = Field(
-        default=_PORTFOLIO.tencent_from_year,
+        default=2011,
         ge=2004,
         le=2100,
         description="The first year in which that share applies.",
     )
     tencent_china_pct: float = Field(
-        default=_PORTFOLIO.tencent_china_pct,
+        default=40.0,
         ge=0,
         le=100,
         description="Where Tencent's own price (TENCENT) is not held, the part of it that follows Chinese shares.",
@@ -129,9 +162,9 @@ class BayesianVarSettings(Section):
     burn_in: int = Field(default=5_000, ge=0, le=1_000_000, description="Draws that each chain discards first.")
     chains: int = Field(default=4, ge=1, le=16, description="Chains, run in parallel.")
     kept_draws: int = Field(default=2_000, ge=100, le=10_000, description="Evenly spaced draws that are summarised.")
-    coefficient_drift: float = Field(default=_DRIFT.coefficients, ge=1e-4, le=1, description="Primiceri's k_Q.")
-    contemporaneous_drift: float = Field(default=_DRIFT.contemporaneous, ge=1e-4, le=1, description="Primiceri's k_S.")
-    volatility_drift: float = Field(default=_DRIFT.volatility, ge=1e-4, le=1, description="Primiceri's k_W.")
+    coefficient_drift: float = Field(default=0.01, ge=1e-4, le=1, description="Primiceri's k_Q.")
+    contemporaneous_drift: float = Field(default=0.1, ge=1e-4, le=1, description="Primiceri's k_S.")
+    volatility_drift: float = Field(default=0.01, ge=1e-4, le=1, description="Primiceri's k_W.")
     response_quarters: tuple[Quarter, ...] = Field(
         default=(), max_length=40, description='Quarters at which to give responses beside the last, as ["2008Q4"].'
     )

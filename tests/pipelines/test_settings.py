@@ -2,9 +2,14 @@ import re
 
 import pytest
 
+from assets.settings import external
 from assets.settings.base import Settings, section_types
 from assets.settings.common import RandomSettings
+from models.external.bvar.priors import DriftPrior
+from models.external.holdings import HOLDINGS, Portfolio
+from models.external.paper import TRADE_WEIGHTS
 from pipelines.settings import default_settings_text, load_settings
+from tests.helpers import zarisk
 from warehouse.errors import InputError
 
 
@@ -56,3 +61,16 @@ def test_a_wrong_key_or_value_is_named(empty_home, text, message):
 def test_a_malformed_override_is_refused(empty_home):
     with pytest.raises(InputError, match=r"section\.key=value"):
         load_settings(empty_home, ["seed=1"])
+
+
+def test_the_external_settings_default_to_the_models_own_values():
+    bvar = external.BayesianVarSettings()
+    assert Portfolio(**external.HoldingsSettings().model_dump()) == Portfolio()
+    assert DriftPrior(bvar.coefficient_drift, bvar.contemporaneous_drift, bvar.volatility_drift) == DriftPrior()
+    assert (tuple(HOLDINGS), TRADE_WEIGHTS) == (external.HOLDINGS, external.TRADE_WEIGHTS)
+
+
+def test_status_imports_nothing_heavy(demo_home):
+    imported = zarisk("status", "--home", demo_home.root, env={"PYTHONPROFILEIMPORTTIME": "1"}).stderr
+    assert "duckdb" in imported
+    assert not re.findall(r"\| +(pandas|numba|scipy|dagster)$", imported, re.MULTILINE)
