@@ -23,6 +23,7 @@ from reports.parts import Chart
 from reports.vega import pictures
 from reports.vega.figure import specification
 from reports.vega.font import font_faces
+from reports.vega.raster import rasterise
 from reports.vega.style import PAGE, PHONE, Layout
 
 
@@ -37,15 +38,27 @@ class RenderedChart:
     file_png: bytes
 
 
+_PARTS = [field.name for field in dataclasses.fields(RenderedChart)]
+
+
 def preview_png(chart: Chart, *, synthetic: bool = False) -> bytes:
     """The chart as a PNG image, with its title, unit and source."""
-    return pictures.to_png(_pictures(chart, synthetic, PAGE)[1], _description(chart, synthetic))
+    return pictures.described(rasterise(lay_out(chart, synthetic, PAGE)[1]), _description(chart, synthetic))
+
+
+def preview_svg(chart: Chart, *, synthetic: bool) -> bytes:
+    return pictures.with_font(lay_out(chart, synthetic, PAGE)[1]).encode()
 
 
 def render(chart: Chart, *, synthetic: bool, layout: Layout = PAGE) -> RenderedChart:
-    body, whole = _pictures(chart, synthetic, layout)
-    live = live_specifications(chart, layout)
-    png = pictures.to_png(whole, _description(chart, synthetic))
+    return completed(chart, lay_out(chart, synthetic, layout), synthetic, layout, rasterise)
+
+
+def completed(
+    chart: Chart, laid_out: tuple[str, str], synthetic: bool, layout: Layout, to_pixels: Callable[[str], bytes]
+) -> RenderedChart:
+    (body, whole), live = laid_out, live_specifications(chart, layout)
+    png = pictures.described(to_pixels(whole), _description(chart, synthetic))
     return RenderedChart(body.encode(), live.encode(), pictures.with_font(whole).encode(), png)
 
 
@@ -54,7 +67,7 @@ def _description(chart: Chart, synthetic: bool) -> str:
     return wording.printable(" ".join(part for part in parts if part))
 
 
-def _pictures(chart: Chart, synthetic: bool, layout: Layout) -> tuple[str, str]:
+def lay_out(chart: Chart, synthetic: bool, layout: Layout) -> tuple[str, str]:
     """SVG without the captions, and with them."""
     notice = SYNTHETIC_NOTICE if synthetic else ""
     try:
@@ -90,7 +103,7 @@ def _as_json(part: object) -> str:
 def page_assets(folder: Path) -> tuple[str, str]:
     """Vega as one script, and the typeface as CSS. Both take a while to make, so they are kept in `folder`."""
     found = []
-    for kind, make in (("js", lambda: pictures.converter().javascript_bundle()), ("css", font_faces)):
+    for kind, make in (("js", pictures.script), ("css", font_faces)):
         entry = folder / f"{_drawing_code_hash().hex()[:32]}.{kind}.zip"
         found.append(_cached(entry, ["text"], lambda make=make: [make().encode()])[0].decode())  # type: ignore[misc]
     return found[0], found[1]
@@ -98,11 +111,14 @@ def page_assets(folder: Path) -> tuple[str, str]:
 
 def render_cached(chart: Chart, folder: Path, *, synthetic: bool, layout: Layout = PAGE) -> RenderedChart:
     """As `render`, but a chart with the same content and drawing code is read back from `folder`."""
-    entry = folder / f"{_cache_key(chart, synthetic, layout)}.zip"
-    names = [field.name for field in dataclasses.fields(RenderedChart)]
+    entry = cache_entry(chart, folder, synthetic, layout)
     return RenderedChart(
-        *_cached(entry, names, lambda: dataclasses.astuple(render(chart, synthetic=synthetic, layout=layout)))
+        *_cached(entry, _PARTS, lambda: dataclasses.astuple(render(chart, synthetic=synthetic, layout=layout)))
     )
+
+
+def keep(entry: Path, rendered: RenderedChart) -> None:
+    _cached(entry, _PARTS, lambda: dataclasses.astuple(rendered))
 
 
 def _cached(entry: Path, names: list[str], make: Callable[[], Sequence[bytes]]) -> Sequence[bytes]:
@@ -120,11 +136,11 @@ def _cached(entry: Path, names: list[str], make: Callable[[], Sequence[bytes]]) 
     return parts
 
 
-def _cache_key(chart: Chart, synthetic: bool, layout: Layout) -> str:
+def cache_entry(chart: Chart, folder: Path, synthetic: bool, layout: Layout = PAGE) -> Path:
     digest = hashlib.sha256(_drawing_code_hash())
     for piece in _content((chart, synthetic, layout)):
         digest.update(len(piece).to_bytes(8) + piece)
-    return digest.hexdigest()[:32]
+    return folder / f"{digest.hexdigest()[:32]}.zip"
 
 
 @cache

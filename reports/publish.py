@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Callable
 from pathlib import Path
 
 from reports.charts import RenderedChart, page_assets, render_cached
@@ -13,7 +14,9 @@ from reports.parts import Chart, Section
 from reports.workbook import write_workbook
 
 
-def write_pack(report: EditionReport, folder: Path, chart_cache: Path) -> Path:
+def write_pack(
+    report: EditionReport, folder: Path, chart_cache: Path, await_charts: Callable[[], None] = lambda: None
+) -> Path:
     """Fills `folder` and returns its `report.html`, which is written last: where it exists, the pack is whole."""
     keys = [section.key for section in (report.note, *report.sections)]
     if len(set(keys)) < len(keys):
@@ -30,8 +33,9 @@ def write_pack(report: EditionReport, folder: Path, chart_cache: Path) -> Path:
     for earlier in (folder / "charts").iterdir():
         if re.fullmatch(r"[a-z0-9_]+-\d+\.(svg|png)", earlier.name):
             earlier.unlink()
-    pages = render_pages(report, save_chart, *page_assets(chart_cache))
     write_workbook(report, folder / "workbook.xlsx")
+    await_charts()
+    pages = render_pages(report, save_chart, *page_assets(chart_cache))
     for name, page in pages.items():
         with replacing(folder / name) as draft:
             draft.write_bytes(page.encode())

@@ -129,7 +129,7 @@ def _show_progress(done: int, total: int) -> None:
     print(f"  sampling imbalance_var: {done:,} of {total:,} draws", file=sys.stderr, flush=True)
 
 
-@result_asset(checks=[checks.r_hat, checks.effective_sample_size], tables=tables.VAR_TABLES)
+@result_asset(checks=[checks.r_hat, checks.effective_sample_size], tables=tables.VAR_TABLES, is_slow=True)
 def imbalance_var(external_imbalances: Imbalances, settings: BayesianVarSettings, random: RandomSettings) -> VarSummary:
     """A structural VAR with stochastic volatility: responses, volatilities, variance shares and forecasts."""
     posterior = estimate_bvar(

@@ -88,6 +88,8 @@ class Asset:
     workings: Callable[[Any], dict[str, float]] | None = None
     """The figures that its headlines are worked from, by label and unit. `explain` shows them then and now."""
     section_order: int | None = None
+    is_slow: bool = False
+    """A refresh starts it on another core as early as it can, and asks for it last."""
 
     @property
     def code_version(self) -> str:
@@ -114,10 +116,11 @@ def result_asset(
     tables: Sequence[ResultTable] = (),
     headlines: Sequence[Figure] = (),
     workings: Callable[[Any], dict[str, float]] | None = None,
+    is_slow: bool = False,
 ) -> Callable[[Callable[..., Any]], Asset]:
     """Makes a function an asset, by default in the group named after its folder. See `as_asset` for what it reads."""
     options = {"checks": tuple(checks), "tables": tuple(tables), "headlines": tuple(headlines), "workings": workings}
-    return lambda compute: as_asset(compute, group or compute.__module__.split(".")[-2], **options)
+    return lambda compute: as_asset(compute, group or compute.__module__.split(".")[-2], is_slow=is_slow, **options)
 
 
 def as_asset(compute: Callable[..., Any], group: str, **options: Any) -> Asset:

@@ -1,7 +1,7 @@
-"""How a model declares its backtest, and the pure task that makes one release's forecasts."""
+"""How a model declares its backtest."""
 
 import json
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -12,12 +12,11 @@ from assets.framework.asset import Asset, Saved, as_asset
 from assets.framework.code_version import code_version, digest
 from assets.framework.graph import graph, with_upstream
 from assets.framework.numerics import reproducible_numerics
-from assets.framework.results import Outcome, Results
 from assets.framework.run import Run
 from assets.framework.settings import Settings, SettingsSection
 from assets.framework.tasks import TaskRunner
-from models.shared.errors import InsufficientData, ModelError
-from models.shared.track_record import FORECAST_KEYS, QUANTILE_COLUMNS, TrackRecord, score_track_record
+from models.shared.errors import InsufficientData
+from models.shared.track_record import TrackRecord, score_track_record
 from warehouse.discovery import subject_modules
 
 
@@ -84,11 +83,13 @@ class Backtest:
         return json.dumps({"code": self.code_version(), **sections}, sort_keys=True)
 
     def code_version(self) -> str:
-        return digest([asset.code_version for asset in self._assets()], code_version(__name__))
+        return digest([asset.code_version for asset in self._assets()], code_version("assets.framework.past_release"))
 
     def roots(self) -> list[str]:
-        """What the forecasts need from the home."""
+        """The input blocks that the forecasts need."""
         needed = with_upstream(as_asset(self.forecasts, "").inputs)
+        if any(isinstance(graph()[name], Saved) for name in needed):
+            raise TypeError(f"the {self.name} backtest reads a saved table, which could hold the future")
         return [name for name in needed if not isinstance(graph()[name], Asset)]
 
     def _assets(self) -> list[Asset]:
@@ -100,29 +101,6 @@ class Backtest:
 def backtests() -> dict[str, Backtest]:
     declared = (getattr(module, "BACKTEST", None) for module in subject_modules("assets", "backtest"))
     return {backtest.name: backtest for backtest in declared if backtest}
-
-
-@dataclass(frozen=True)
-class ReleaseTask:
-    """All that one release's forecasts may see. It holds no path, so it cannot reach the home or a later release."""
-
-    backtest: Backtest
-    release: str
-    settings: Settings
-    roots: Mapping[str, Outcome]
-    contents: tuple[bytes, ...]
-
-
-def forecast_release(task: ReleaseTask) -> pd.DataFrame | ModelError:
-    """The forecasts, or why there are none: one bad release must not stop the others."""
-    results = Results(None)
-    for content in task.contents:
-        results.put_value(content)
-    try:
-        forecasts = call_with_assets(task.backtest.forecasts, Run(results, task.settings, task.release, task.roots))
-    except ModelError as error:
-        return error
-    return forecasts.assign(release=task.release)[["release", *FORECAST_KEYS, *QUANTILE_COLUMNS]]
 
 
 def call_with_assets(function: Callable[..., pd.DataFrame], run: Run) -> pd.DataFrame:

@@ -8,7 +8,7 @@ import dagster as dg
 from assets.framework.asset import Asset
 from assets.framework.code_version import digest
 from assets.framework.data_docs import kept_page
-from assets.framework.graph import Node, graph, group_of, inputs_of
+from assets.framework.graph import Node, graph, group_of, inputs_of, slow_assets, with_upstream
 from assets.framework.inputs import Inputs
 from assets.framework.metadata import definition_metadata, home_link, result_metadata
 from assets.framework.output_checks import checks_of
@@ -27,7 +27,9 @@ def source_key(block: str) -> dg.AssetKey:
 
 
 def graph_assets() -> list[dg.AssetsDefinition]:
-    return [_asset(node) for node in graph().values()]
+    # What a slow asset reads goes first, and the asset itself last, so that it runs beside all the others.
+    priorities = dict.fromkeys(with_upstream(slow_assets()), 1) | dict.fromkeys(slow_assets(), -1)
+    return [_asset(node, priorities.get(name, 0)) for name, node in graph().items()]
 
 
 def _check_specs(node: Node) -> list[dg.AssetCheckSpec]:
@@ -44,7 +46,7 @@ def _check_specs(node: Node) -> list[dg.AssetCheckSpec]:
     ]
 
 
-def _asset(node: Node) -> dg.AssetsDefinition:
+def _asset(node: Node, priority: int) -> dg.AssetsDefinition:
     spec = dg.AssetSpec(
         node.name,
         deps=[source_key(node.name)] if isinstance(node, BlockSpec) else inputs_of(node),
@@ -60,12 +62,13 @@ def _asset(node: Node) -> dg.AssetsDefinition:
         specs=[spec],
         check_specs=_check_specs(node),
         can_subset=True,
+        op_tags={"dagster/priority": str(priority)},
         required_resource_keys={"refresh"},
     )
     def step(context: dg.AssetExecutionContext) -> Iterator[Any]:
         refresh = context.resources.refresh
         run: Run = refresh.run
-        outcome = run.outcome(node.name)
+        outcome = refresh.outcome(node.name)
         refresh.progress(node.name, outcome)
         if context.selected_asset_keys and (outcome.version or outcome.status == "skipped"):
             key = dg.AssetKey(node.name)
@@ -75,7 +78,7 @@ def _asset(node: Node) -> dg.AssetsDefinition:
                 yield dg.MaterializeResult(
                     asset_key=node.name,
                     data_version=dg.DataVersion(outcome.version or "skipped"),
-                    metadata=result_metadata(node, outcome, run, refresh.inputs),
+                    metadata=result_metadata(node, outcome, run, refresh.inputs, refresh.chart_svg),
                 )
                 if leave_grey:
                     # The graph draws whatever is materialised in green. An asset with a history keeps it.

@@ -58,3 +58,7 @@ def with_downstream(names: Iterable[str]) -> list[str]:
 def results_version(names: Iterable[str]) -> list[str]:
     """Of the code behind these assets and all that they read."""
     return [node.code_version for name in with_upstream(names) if isinstance(node := graph()[name], Asset)]
+
+
+def slow_assets() -> list[str]:
+    return [name for name, node in graph().items() if isinstance(node, Asset) and node.is_slow]

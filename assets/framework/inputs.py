@@ -1,5 +1,6 @@
 """The roots of the graph: input blocks and saved tables, read from a home as of one month."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, replace
 from functools import cached_property
 
@@ -10,14 +11,14 @@ from assets.framework.reads import column_versions
 from assets.framework.results import Outcome, Results
 from assets.framework.settings import CatalogueSettings, Settings
 from warehouse import catalogue
-from warehouse.blocks.assemble import assemble
+from warehouse.blocks.assemble import Assembled, assemble
 from warehouse.catalogue.spec import BlockSpec
 from warehouse.home import Home
 from warehouse.months import END_OF_TIME, add_months, this_month
 from warehouse.quality.origins import ages
 from warehouse.quality.own_suites import OwnExpectation, own_expectations
 from warehouse.quality.provenance import Cell, provenance
-from warehouse.quality.validation import validate
+from warehouse.quality.validation import Trace, untraced, validate
 from warehouse.store import saved
 from warehouse.store.connection import reading
 from warehouse.store.holdings import Holdings, read_holdings
@@ -30,6 +31,7 @@ class Inputs:
     def __init__(self, home: Home, as_of: str | None, settings: Settings | None = None) -> None:
         self.home, self.as_of = home, as_of
         self._overrides = settings[CatalogueSettings] if settings else CatalogueSettings()
+        self._held: dict[str, dict[str, str]] = {}
         self._revisions: dict[str, list[Revised]] = {}
 
     @cached_property
@@ -60,16 +62,20 @@ class Inputs:
         newest = max(self.holdings.releases, default=self.today)
         return max(newest, min(self.today, add_months(newest, 2)))
 
+    def held(self, block: str) -> dict[str, str]:
+        """The fingerprint of each of the block's codes that is held."""
+        if block not in self._held:
+            self._held[block] = self.holdings.of_block(self.blocks[block])
+        return self._held[block]
+
     def source_version(self, block: str) -> str:
-        return digest(self.holdings.of_block(self.blocks[block]))
+        return digest(self.held(block))
 
     def revisions(self, block: str) -> list[Revised]:
         """Those of the last release or correction that revised any of the block's series, the largest first."""
         if block not in self._revisions:
             with reading(self.home) as connection:
-                found = last_revisions(
-                    connection, self.holdings.of_block(self.blocks[block]), self.as_of or END_OF_TIME
-                )
+                found = last_revisions(connection, self.held(block), self.as_of or END_OF_TIME)
             last = max((one.order for one in found), default="")
             self._revisions[block] = [one for one in found if one.order == last]
         return self._revisions[block]
@@ -94,29 +100,41 @@ class Inputs:
         node = self._overrides.applied_to(node)
         with reading(self.home) as connection:
             assembled = assemble(connection, node, self.as_of or END_OF_TIME)
-        block = assembled.block
-        is_empty = not block.series and all(rows.empty for rows in block.families.values())
-        if is_empty and not any(series.required for series in node.series):
-            advice = f": {node.when_absent}" if node.when_absent else ""
-            return Outcome("skipped", key, reason=f"no data for {node.name} is held{advice}")
         own = self.own_expectations.get(node.name, ())
-        checked = validate(node, assembled, self.today, self._overrides.accepted, self._provenance, own)
-        outcome = Outcome(
-            "done",
-            key,
-            results.put_value(encode(block)),
-            findings=checked.findings,
-            ages=[asdict(age) for age in ages(node, assembled, self.today)],
-            columns=column_versions(block),
-            validation=checked.results,
-        )
-        if faults := [finding.message for finding in checked.findings if finding.blocks]:
-            # Not under its own key: the message names files by id, so it is made afresh each time.
-            return replace(outcome, status="failed", key=digest(key, "failed"), reason=" ".join(faults))
-        return outcome
+        outcome = checked_block(node, assembled, self.today, self._overrides.accepted, own, results, self._provenance)
+        # A failure is not filed under its own key: its message names files by id, so it is made afresh each time.
+        return replace(outcome, key=digest(key, "failed") if outcome.status == "failed" else key)
 
     def _provenance(self, cells: list[Cell], *, corrections_only: bool) -> str:
         if not cells:
             return ""
         with reading(self.home) as connection:
             return provenance(connection, self.as_of or END_OF_TIME, cells, corrections_only=corrections_only)
+
+
+def checked_block(
+    spec: BlockSpec,
+    assembled: Assembled,
+    month: str,
+    accepted: Mapping[str, str],
+    own: Sequence[OwnExpectation],
+    results: Results,
+    trace: Trace = untraced,
+) -> Outcome:
+    """The block's outcome, with no key yet."""
+    block = assembled.block
+    is_empty = not block.series and all(rows.empty for rows in block.families.values())
+    if is_empty and not any(series.required for series in spec.series):
+        advice = f": {spec.when_absent}" if spec.when_absent else ""
+        return Outcome("skipped", reason=f"no data for {spec.name} is held{advice}")
+    checked = validate(spec, assembled, month, accepted, trace, own)
+    faults = [finding.message for finding in checked.findings if finding.blocks]
+    return Outcome(
+        "failed" if faults else "done",
+        version=results.put_value(encode(block)),
+        reason=" ".join(faults),
+        findings=checked.findings,
+        ages=[asdict(age) for age in ages(spec, assembled, month)],
+        columns=column_versions(block),
+        validation=checked.results,
+    )

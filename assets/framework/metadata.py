@@ -2,7 +2,7 @@
 
 import base64
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -16,8 +16,9 @@ from assets.framework.lineage import Source, merged, sources
 from assets.framework.presentation import shown
 from assets.framework.results import Outcome
 from assets.framework.run import Run
+from reports.parts import Chart
 from warehouse import catalogue
-from warehouse.catalogue.spec import BlockSpec
+from warehouse.catalogue.spec import BlockSpec, Family
 from warehouse.home import Home
 from warehouse.store.revisions import Revised
 
@@ -72,7 +73,9 @@ def block_revisions(inputs: Inputs, block: str) -> dict[str, Any]:
     return revisions_metadata(inputs.revisions(block))
 
 
-def result_metadata(node: Node, outcome: Outcome, run: Run, inputs: Inputs) -> dict[str, Any]:
+def result_metadata(
+    node: Node, outcome: Outcome, run: Run, inputs: Inputs, svg: Callable[[Chart], bytes]
+) -> dict[str, Any]:
     if outcome.status != "done":
         return {"status": outcome.status, "reason": outcome.reason}
     metadata: dict[str, Any] = {"status": "computed" if node.name in run.computed else "reused", "key": outcome.key}
@@ -95,24 +98,23 @@ def result_metadata(node: Node, outcome: Outcome, run: Run, inputs: Inputs) -> d
             opening = next((part.text for part in result.parts if hasattr(part, "text")), "")
             metadata["preview"] = dg.MetadataValue.text(f"{result.title}. {opening}")
         if chart := node.name in shown() and shown()[node.name].chart:
-            from reports.charts import render_cached
-
-            # The report shows most of these charts again, and finds them drawn.
-            drawn = render_cached(chart(result), inputs.home.results / "charts", synthetic=inputs.holdings.synthetic)
-            image = base64.b64encode(drawn.file_png).decode()
-            metadata["chart"] = dg.MetadataValue.md(f"![{node.name}](data:image/png;base64,{image})")
+            image = base64.b64encode(svg(chart(result))).decode()
+            metadata["chart"] = dg.MetadataValue.md(f"![{node.name}](data:image/svg+xml;base64,{image})")
     return metadata
 
 
 def _lineage(asset: Asset, tables: dict[str, pd.DataFrame], run: Run, inputs: Inputs) -> dict[str, Any]:
     """Reads are seen for an asset as a whole, so each of its columns of figures is given all of them."""
-    held = inputs.holdings.fingerprints
     outcomes = {name: outcome for name in with_upstream([asset.name]) if (outcome := run.known(name))}
+
+    def is_held(one: Source) -> bool:
+        held = inputs.held(one.block)
+        return any(map(one.holds, held)) if isinstance(one.declared, Family) else not held.keys().isdisjoint(one.codes)
 
     def read_by(*names: str) -> list[Source]:
         reads = merged(outcomes[name].reads for name in names)
         found = (one for block, read in reads.items() for one in sources(inputs.blocks[block], read))
-        return [one for one in found if one.declared.name in outcomes[one.block].columns and any(map(one.holds, held))]
+        return [one for one in found if one.declared.name in outcomes[one.block].columns and is_held(one)]
 
     direct, behind = read_by(asset.name), read_by(*outcomes)
     rows = [

@@ -79,6 +79,12 @@ class ComputeSettings(SettingsSection):
     scheduler_wait_seconds: float = Field(
         default=60, gt=0, le=3600, description="How long to wait for the scheduler, or for it to have a worker."
     )
+    processes: int = Field(
+        default=0,
+        ge=0,
+        le=64,
+        description="Processes that share a long job on this machine. 0: one a core, up to four. 1 uses least memory.",
+    )
 
 
 class CatalogueSettings(Overrides, SettingsSection):

@@ -2,13 +2,14 @@
 
 import time
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Sized
-from contextlib import contextmanager
+from collections.abc import Callable, Generator, Iterable, Iterator, Sized
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from assets.framework.code_version import project_version
 from assets.framework.settings import ComputeSettings
+from models.shared.helper_process import map_with_helpers, usable_cores
 from models.shared.long_jobs import Progress, Stopped, stopping_when
 from warehouse.errors import InputError
 
@@ -16,6 +17,8 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 _QUEUED_PER_WORKER = 2
+# Each takes about half a gigabyte.
+_MOST_PROCESSES = 4
 
 
 @dataclass(frozen=True)
@@ -26,17 +29,36 @@ class TaskRunner:
     def is_distributed(self) -> bool:
         return bool(self.settings and self.settings.scheduler)
 
-    def map(self, task: Callable[[Item], Result], items: Iterable[Item], what: str = "The job") -> Iterator[Result]:
-        """Results in the order of `items`, which are drawn only as they are needed. Both must be picklable."""
-        progress = Progress(what)
-        for done, result in enumerate(self._map(task, items), start=1):
-            if isinstance(items, Sized):
-                progress.reach(done / len(items))
-            yield result
+    @property
+    def helpers(self) -> int:
+        """How many more processes this machine may lend."""
+        if self.settings is None:
+            return 0
+        return (self.settings.processes or min(usable_cores(), _MOST_PROCESSES)) - 1
 
-    def _map(self, task: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
+    def map(
+        self,
+        task: Callable[[Item], Result],
+        items: Iterable[Item],
+        what: str = "The job",
+        helpers_load: Callable[[], object] | None = None,
+    ) -> Generator[Result, None, None]:
+        """Results in the order of `items`, which are drawn only as they are needed. Both must be picklable.
+
+        With `helpers_load`, which imports what the task needs, a job on this machine is shared among its cores.
+        """
+        progress = Progress(what)
+        with closing(self._map(task, items, helpers_load)) as results:
+            for done, result in enumerate(results, start=1):
+                if isinstance(items, Sized):
+                    progress.reach(done / len(items))
+                yield result
+
+    def _map(
+        self, task: Callable[[Item], Result], items: Iterable[Item], load: Callable[[], object] | None
+    ) -> Generator[Result, None, None]:
         if self.settings is None or not self.is_distributed:
-            yield from (task(item) for item in items)
+            yield from map_with_helpers(task, items, self.helpers if load else 0, load)
             return
         with _client(self.settings) as client:
             running: deque[Any] = deque()

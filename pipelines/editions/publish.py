@@ -19,6 +19,7 @@ from assets.framework.settings import RandomSettings
 from models.shared.errors import ModelError
 from pipelines.editions.contents import edition_report
 from pipelines.studies.explain.last_quarter import baseline
+from reports.painter import Painter
 from warehouse.home import Home
 from warehouse.months import END_OF_TIME, now
 from warehouse.quality.own_suites import own_versions
@@ -49,7 +50,7 @@ def report_path(home: Home, edition: str) -> Path:
     return home.reports / edition / "report.html"
 
 
-def publish_edition(run: Run, inputs: Inputs, *, behind: bool = False) -> Edition:
+def publish_edition(run: Run, inputs: Inputs, *, behind: bool = False, painter: Painter | None = None) -> Edition:
     """The views move to it in one transaction, after all its files are in place. If it goes `behind`, they stay."""
     for name in graph():
         if run.outcome(name).status in ("failed", "blocked"):
@@ -62,7 +63,7 @@ def publish_edition(run: Run, inputs: Inputs, *, behind: bool = False) -> Editio
         manifest = stored or _manifest(name, run, inputs, source_files(connection, inputs.as_of or END_OF_TIME))
     needs_files = not stored or not report_path(home, name).exists()
     try:
-        views = _write_files(run, inputs, manifest) if needs_files else []
+        views = _write_files(run, inputs, manifest, painter) if needs_files else []
         if needs_files or not is_in_place:
             # The folder gets its name only once the warehouse is ours, so a notebook cannot leave a report orphaned.
             with writing(home) as connection:
@@ -118,7 +119,9 @@ def _manifest(name: str, run: Run, inputs: Inputs, files: list[tuple[str, str | 
     }
 
 
-def _write_files(run: Run, inputs: Inputs, manifest: Manifest) -> list[tuple[str, pd.DataFrame]]:
+def _write_files(
+    run: Run, inputs: Inputs, manifest: Manifest, painter: Painter | None
+) -> list[tuple[str, pd.DataFrame]]:
     """Returns the rows for the public views."""
     from reports.publish import write_pack
 
@@ -132,5 +135,5 @@ def _write_files(run: Run, inputs: Inputs, manifest: Manifest) -> list[tuple[str
         rows.to_parquet(partial / "tables" / f"{table.name}.parquet", index=False)
     (partial / "manifest.json").write_text(json.dumps(manifest, indent=1), encoding="utf-8")
     write_data_docs(run, inputs, manifest["edition"], partial / "data_docs")
-    write_pack(report, partial, inputs.home.results / "charts")
+    write_pack(report, partial, inputs.home.results / "charts", painter.finish if painter else lambda: None)
     return views

@@ -50,9 +50,10 @@ def refresh(
         if REPORT in waiting:
             require_writable(home)
         if waiting:
-            from pipelines.orchestration.execution import execute
+            with session.on_all_cores(waiting):
+                from pipelines.orchestration.execution import execute
 
-            errors = execute(session, waiting)
+                errors = execute(session, waiting)
         elif REPORT in names:
             session.publish()
         record_last_run(home, session.run)

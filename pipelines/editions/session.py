@@ -1,20 +1,27 @@
 """A refresh in progress: the home's lock, its settings and one run."""
 
 import json
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Collection, Iterator, Sequence
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 
 from assets.framework.code_version import digest
-from assets.framework.graph import graph, inputs_of
+from assets.framework.graph import graph, headline_assets, inputs_of, slow_assets
 from assets.framework.inputs import Inputs
 from assets.framework.results import Outcome, Results
 from assets.framework.run import Run
+from assets.framework.settings import ComputeSettings
+from assets.framework.tasks import TaskRunner
+from pipelines.editions.ahead import Ahead
 from pipelines.editions.materialised import Materialised
 from pipelines.editions.publish import Edition, edition_name, publish_edition
 from pipelines.environment import prepare_home
 from pipelines.settings import load_settings
+from pipelines.studies.explain.last_quarter import baseline
+from reports.charts import preview_svg
+from reports.painter import Painter
+from reports.parts import Chart
 from warehouse.errors import InputError
 from warehouse.files import write_atomically
 from warehouse.home import Home
@@ -23,6 +30,8 @@ from warehouse.store.connection import reading
 from warehouse.store.holdings import bulletin_releases
 
 REPORT = "report"
+# So few are done before a helper has started.
+_FEW_ASSETS = 10
 
 
 @dataclass
@@ -32,6 +41,49 @@ class Refresh:
     say: Callable[[str], None]
     edition: Edition | None = None
     publishing_error: Exception | None = None
+    _ahead: Ahead | None = None
+    _painter: Painter | None = None
+
+    @contextmanager
+    def on_all_cores(self, names: Collection[str]) -> Iterator[None]:
+        """While these assets are computed, charts are drawn, and slow work is done, beside them."""
+        home, has_helpers = self.inputs.home, TaskRunner(self.run.settings[ComputeSettings]).helpers > 0
+        unknown = [name for name in names if name != REPORT and not self.run.known(name)]
+        slow = [name for name in slow_assets() if name in unknown and len(unknown) > _FEW_ASSETS]
+        earlier = baseline(self.run, self.inputs) if REPORT in names and len(unknown) > _FEW_ASSETS else None
+        if earlier and all(map(earlier.run.known, headline_assets())):
+            earlier = None
+        with ExitStack() as stack:
+            if has_helpers and (slow or earlier):
+                self._ahead = stack.enter_context(closing(Ahead(self.run, home.results, slow, earlier)))
+            if REPORT in names:
+                painter = Painter(
+                    home.results / "charts", synthetic=self.inputs.holdings.synthetic, with_helper=has_helpers
+                )
+                self._painter = stack.enter_context(closing(painter))
+                if len(unknown) > _FEW_ASSETS:
+                    painter.warm_up()
+            try:
+                yield
+            finally:
+                self._ahead = self._painter = None
+
+    def outcome(self, name: str) -> Outcome:
+        if self._ahead:
+            self._ahead.wait_for(name)
+        outcome = self.run.outcome(name)
+        if self._ahead:
+            self._ahead.start_what_is_ready()
+        if self._painter and outcome.status == "done" and getattr(graph()[name], "section_order", None) is not None:
+            for part in self.run.value(name).parts:
+                if isinstance(part, Chart):
+                    self._painter.queue(part)
+        return outcome
+
+    def chart_svg(self, chart: Chart) -> bytes:
+        return (
+            self._painter.svg(chart) if self._painter else preview_svg(chart, synthetic=self.inputs.holdings.synthetic)
+        )
 
     def progress(self, name: str, outcome: Outcome) -> None:
         verb = ("computed" if name in self.run.computed else "reused") if outcome.status == "done" else outcome.status
@@ -68,7 +120,9 @@ class Refresh:
 
     def publish(self) -> Edition:
         try:
-            self.edition = publish_edition(self.run, self.inputs)
+            if self._ahead:
+                self._ahead.finish()
+            self.edition = publish_edition(self.run, self.inputs, painter=self._painter)
         except Exception as error:
             # Dagster swallows a step's exception; the command line still has to tell a full disk from a fault.
             self.publishing_error = error

@@ -38,7 +38,9 @@ def refresh_resource(context: dg.InitResourceContext) -> Iterator[Refresh]:
         if context.instance:
             record_sources(context.instance, refresh.inputs)
         try:
-            yield refresh
+            names = [key.to_user_string() for key in selected or ()] or [*graph(), REPORT]
+            with refresh.on_all_cores([name for name in names if name in graph() or name == REPORT]):
+                yield refresh
         finally:
             record_last_run(refresh.inputs.home, refresh.run)
 

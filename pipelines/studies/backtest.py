@@ -1,4 +1,4 @@
-"""Runs backtests: reads each release from the home, has a task forecast from it, and keeps and scores the results."""
+"""Runs backtests: scores the forecasts of past releases against the latest data."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -6,22 +6,16 @@ from typing import Any
 
 import pandas as pd
 
-from assets.framework.asset import Asset
-from assets.framework.backtesting import Backtest, ReleaseTask, backtests, call_with_assets, forecast_release
-from assets.framework.code_version import digest
-from assets.framework.codec import decode, encode
-from assets.framework.graph import graph
-from assets.framework.inputs import Inputs
-from assets.framework.results import Outcome, Results
+from assets.framework.backtesting import Backtest, backtests, call_with_assets
+from assets.framework.results import Outcome
 from assets.framework.run import Run
 from assets.framework.settings import ComputeSettings, Settings
-from assets.framework.tasks import TaskRunner
 from models.shared.errors import InsufficientData, ModelError
 from models.shared.track_record import ALL_ORIGINS, TrackRecord
 from pipelines.editions.session import open_refresh
+from pipelines.studies.past_forecasts import Forecasts, PastReleases
 from warehouse.errors import InputError
 from warehouse.home import Home
-from warehouse.store import saved
 from warehouse.store.connection import require_writable
 
 
@@ -69,110 +63,45 @@ def run_backtest(
     chosen = [backtests()[name.replace("-", "_")]] if name else list(backtests().values())
     with open_refresh(home, None, overrides, say, wait_seconds) as refresh:
         require_writable(home)
-        releases = past_releases(home, refresh.inputs.holdings.releases, refresh.run.settings)
-        synthetic = refresh.inputs.holdings.synthetic
-        return [_run(backtest, releases, refresh.run, home, synthetic, say) for backtest in chosen]
+        months, synthetic = refresh.inputs.holdings.releases, refresh.inputs.holdings.synthetic
+        known = {backtest.name: _outcomes(backtest, refresh.run) for backtest in chosen}
+        ready = [backtest for backtest in chosen if not isinstance(known[backtest.name], ModelError)]
+        releases = PastReleases(home, months, ready, refresh.run.settings)
+        releases.save(made := releases.forecast(say) if ready else {})
+    return [
+        _unscored(backtest, months[-1], outcomes, synthetic)
+        if isinstance(outcomes := known[backtest.name], ModelError)
+        else _scored(backtest, made[backtest.name], outcomes, synthetic)
+        for backtest in chosen
+    ]
 
 
 def forecast_at(home: Home, month: str, settings: Settings) -> dict[str, Outcome]:
     """Every model's forecasts at one release, kept for `run_backtest` to reuse. Call it under the home's lock."""
-    release, results, outcomes = _Release(home, month, settings), Results(home.results), {}
-    for name, backtest in backtests().items():
-        key = release.key(backtest)
-        outcomes[name] = results.outcome(key) or _keep(results, key, forecast_release(release.task(backtest)))
-    return outcomes
+    made = PastReleases(home, [month], list(backtests().values()), settings.replacing(ComputeSettings())).forecast()
+    return {name: forecasts.outcomes[month] for name, forecasts in made.items()}
 
 
-class _Release:
-    """The home as it stood in one release's month."""
-
-    def __init__(self, home: Home, month: str, settings: Settings) -> None:
-        self.month, self._inputs = month, Inputs(home, month, settings)
-        # A task does not start tasks of its own.
-        self._settings = settings.replacing(ComputeSettings())
-        # The models share each block. Forty copies of it would swell the home, so it stays in memory.
-        self._run = Run(Results(home.results, keep=False), self._settings, month, self._inputs)
-
-    def key(self, backtest: Backtest) -> str:
-        nodes = [node for name in backtest.roots() if not isinstance(node := graph()[name], Asset)]
-        return digest(backtest.name, self.month, backtest.made_with(self._settings), [*map(self._inputs.key, nodes)])
-
-    def task(self, backtest: Backtest) -> ReleaseTask:
-        roots, results = {name: self._run.outcome(name) for name in backtest.roots()}, self._run.results
-        contents = tuple(content for root in roots.values() if (content := results.content(root.version)))
-        return ReleaseTask(backtest, self.month, self._settings, roots, contents)
-
-
-def _run(
-    backtest: Backtest, releases: list[_Release], latest: Run, home: Home, synthetic: bool, say: Callable[[str], None]
-) -> Backtested:
+def _outcomes(backtest: Backtest, latest: Run) -> pd.DataFrame | ModelError:
     try:
-        outcomes = call_with_assets(backtest.outcomes, latest)
+        return call_with_assets(backtest.outcomes, latest)
     except ModelError as error:
-        why = {releases[-1].month: str(error).splitlines()[0]}
-        skipped, failed = (why, {}) if isinstance(error, InsufficientData) else ({}, why)
-        return Backtested(backtest, backtest.score(pd.DataFrame(), pd.DataFrame()), (), (), skipped, failed, synthetic)
+        return error
 
-    made = forecast_releases(backtest, releases, home, latest.settings, latest.results, say)
 
+def _unscored(backtest: Backtest, month: str, error: ModelError, synthetic: bool) -> Backtested:
+    why = {month: str(error).splitlines()[0]}
+    skipped, failed = (why, {}) if isinstance(error, InsufficientData) else ({}, why)
+    return Backtested(backtest, backtest.score(pd.DataFrame(), pd.DataFrame()), (), (), skipped, failed, synthetic)
+
+
+def _scored(backtest: Backtest, made: Forecasts, outcomes: pd.DataFrame, synthetic: bool) -> Backtested:
     def reasons(status: str) -> dict[str, str]:
         return {month: outcome.reason for month, outcome in made.outcomes.items() if outcome.status == status}
 
     reused = tuple(month for month in made.outcomes if month not in made.computed)
     record = backtest.score(made.table, outcomes)
     return Backtested(backtest, record, made.computed, reused, reasons("skipped"), reasons("failed"), synthetic)
-
-
-def past_releases(home: Home, months: Sequence[str], settings: Settings) -> list[_Release]:
-    return [_Release(home, month, settings) for month in months]
-
-
-@dataclass(frozen=True)
-class Forecasts:
-    table: pd.DataFrame
-    outcomes: dict[str, Outcome]
-    """By release."""
-    computed: tuple[str, ...]
-
-
-def forecast_releases(
-    backtest: Backtest,
-    releases: list[_Release],
-    home: Home,
-    settings: Settings,
-    results: Results,
-    say: Callable[[str], None],
-) -> Forecasts:
-    """Makes the forecasts that are not yet in `results`, and saves them all for the reports."""
-    keys = {release.month: release.key(backtest) for release in releases}
-    done = {month: outcome for month, key in keys.items() if (outcome := results.outcome(key))}
-    pending = [release for release in releases if release.month not in done]
-    say(f"Backtest {backtest.name}: {len(done)} of {len(releases)} releases are already done")
-    tasks = (release.task(backtest) for release in pending)
-    answers = TaskRunner(settings[ComputeSettings]).map(forecast_release, tasks) if pending else iter(())
-    for release, answer in zip(pending, answers, strict=True):
-        outcome = done[release.month] = _keep(results, keys[release.month], answer)
-        say(f"  [{len(done)}/{len(releases)}] {release.month} {outcome.status}")
-
-    tables = [decode(content) for month in keys if (content := results.content(done[month].version))]
-    forecasts = pd.concat(tables, ignore_index=True) if tables else pd.DataFrame()
-    if tables:
-        # Filed under the first release so that a report as of any month finds it; each reads only its own past.
-        made_with = backtest.made_with(settings)
-        saved.save(home, backtest.saved_name, releases[0].month, forecasts.assign(made_with=made_with))
-    return Forecasts(forecasts, {month: done[month] for month in keys}, tuple(release.month for release in pending))
-
-
-def _keep(results: Results, key: str, answer: pd.DataFrame | ModelError) -> Outcome:
-    if isinstance(answer, pd.DataFrame):
-        outcome = Outcome("done", key, results.put_value(encode(answer)))
-    elif isinstance(answer, InsufficientData):
-        outcome = Outcome("skipped", key, reason=str(answer))
-    else:
-        # Not kept: the cause may be gone by the next run.
-        return Outcome("failed", key, reason=str(answer).splitlines()[0])
-    results.put_outcome(outcome)
-    return outcome
 
 
 def _matching(table: pd.DataFrame, key: dict[str, Any]) -> pd.DataFrame:

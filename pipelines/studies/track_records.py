@@ -11,7 +11,7 @@ from assets.framework.settings import CatalogueSettings, Settings
 from assets.operations.settings import TrackRecordSettings
 from pipelines.editions.session import Refresh
 from pipelines.settings import load_settings
-from pipelines.studies.backtest import forecast_releases, past_releases
+from pipelines.studies.past_forecasts import PastReleases
 from warehouse.home import Home
 from warehouse.months import END_OF_TIME
 from warehouse.store.connection import reading, require_writable
@@ -43,17 +43,18 @@ def _update(home: Home, settings: Settings, results: Results, say: Callable[[str
     if not due:
         return False
     require_writable(home)
-    releases = past_releases(home, months, settings)
-    missing = sum(not results.outcome(release.key(backtest)) for backtest in due for release in releases)
+    releases = PastReleases(home, months, due, settings)
+    missing = sum(len(releases.missing(month)) for month in months)
     if missing >= _LONG_JOB_FORECASTS:
         say(
-            f"The track records need {missing} forecasts from past releases, which will take minutes. Each is kept, "
+            f"The track records need {missing} forecasts from past releases, which will take a while. Each is kept, "
             "so Ctrl+C loses nothing. To go without them, set track_records.in_refresh = false."
         )
-    for backtest in due:
-        for month, outcome in forecast_releases(backtest, releases, home, settings, results, say).outcomes.items():
+    releases.save(made := releases.forecast(say))
+    for name, forecasts in made.items():
+        for month, outcome in forecasts.outcomes.items():
             if outcome.status == "failed":
-                say(f"The {backtest.name} track record leaves out {month}: {outcome.reason}")
+                say(f"The {name} track record leaves out {month}: {outcome.reason}")
     held = Inputs(home, None, settings)
     for backtest in due:
         results.put_outcome(Outcome("done", _state(backtest, held, settings)))

@@ -2,30 +2,21 @@
 
 import re
 import zlib
-from functools import cache
-from types import ModuleType
 from xml.sax.saxutils import escape, quoteattr
 
 from reports.parts import Chart
 from reports.vega import style
-from reports.vega.font import FOLDER, STACK, font_faces, wrap
+from reports.vega.font import STACK, font_faces, wrap
 from reports.vega.panel import Spec
+from reports.vega.raster import ONE_CALL_AT_A_TIME, converter
 
 _MARGIN = 16
-_PNG_SCALE = 1.5
 _PNG_HEADER_BYTES = 33
 
 
-@cache
-def converter() -> ModuleType:
-    import vl_convert
-
-    vl_convert.register_font_directory(str(FOLDER))
-    return vl_convert
-
-
 def to_svg(spec: Spec, description: str) -> str:
-    svg = converter().vegalite_to_svg(spec, allowed_base_urls=[])
+    with ONE_CALL_AT_A_TIME:
+        svg = converter().vegalite_to_svg(spec, allowed_base_urls=[])
     svg = re.sub(r' (aria-\w+|role|class|pointer-events|xmlns:xlink)="[^"]*"', "", svg)
     svg = re.sub(r' d="[^"]*"', lambda path: re.sub(r"(\.\d)\d+", r"\1", path[0]), svg)
     # Vega numbers its clips through the process's life, and a page holds charts from several.
@@ -64,7 +55,12 @@ def with_font(svg: str) -> str:
     return svg.replace(">", f"><style>{font_faces()}</style>", 1)
 
 
-def to_png(svg: str, description: str) -> bytes:
-    png, text = converter().svg_to_png(svg, scale=_PNG_SCALE), b"Description" + bytes(5) + description.encode()
+def script() -> str:
+    with ONE_CALL_AT_A_TIME:
+        return converter().javascript_bundle()
+
+
+def described(png: bytes, description: str) -> bytes:
+    text = b"Description" + bytes(5) + description.encode()
     chunk = len(text).to_bytes(4) + b"iTXt" + text + zlib.crc32(b"iTXt" + text).to_bytes(4)
     return png[:_PNG_HEADER_BYTES] + chunk + png[_PNG_HEADER_BYTES:]

@@ -10,14 +10,16 @@ import pytest
 from typer.testing import CliRunner
 
 from assets.at_risk.settings import AtRiskModelSettings
-from assets.framework.backtesting import backtests, forecast_release
+from assets.framework.backtesting import backtests
 from assets.framework.codec import encode
+from assets.framework.past_release import forecast_release
 from assets.framework.run import Run
 from assets.framework.settings import Settings
 from models.shared.errors import ModelError
 from pipelines.cli import build_app
 from pipelines.editions.session import open_refresh
-from pipelines.studies.backtest import _Release, run_backtest
+from pipelines.studies.backtest import run_backtest
+from pipelines.studies.past_forecasts import PastReleases
 from pipelines.studies.track_records import update_track_records
 from reports.parts import Paragraph
 from warehouse.errors import InputError
@@ -104,9 +106,10 @@ def test_changing_a_later_release_leaves_earlier_forecasts_and_reports_unchanged
 def test_a_task_survives_pickling_and_needs_no_home(backtested, tmp_path):
     home = copy(backtested[0], tmp_path)
     expected = saved_forecasts(home).query("release == '2025-12'")
-    sent = pickle.dumps(_Release(home, "2025-12", Settings.defaults()).task(backtests()["at_risk"]))
+    chosen = [backtests()["at_risk"]]
+    sent = pickle.dumps(PastReleases(home, RELEASES, chosen, Settings.defaults()).task("2025-12", chosen))
     shutil.rmtree(home.root)
-    assert forecast_release(pickle.loads(sent)).p5.tolist() == expected.p5.tolist()
+    assert forecast_release(pickle.loads(sent)).by_backtest["at_risk"].p5.tolist() == expected.p5.tolist()
 
 
 def test_a_release_that_fails_its_checks_is_named_and_the_rest_are_scored(backtested, tmp_path):

@@ -1,6 +1,6 @@
 """Builds an input block from the store, as it stood in a given month."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
@@ -8,10 +8,10 @@ from warehouse.blocks.block import Block
 from warehouse.blocks.history import History, series_history
 from warehouse.blocks.later_months import join_later_months
 from warehouse.blocks.renumbering import Continuation, continuations
-from warehouse.catalogue.spec import BlockSpec, Family, Series
+from warehouse.blocks.stored import StoredBlock, read_block
+from warehouse.catalogue.spec import BlockSpec, Series
 from warehouse.store.conform import PANDAS_FREQUENCY
-from warehouse.store.connection import Connection, literal
-from warehouse.store.holdings import bulletin_releases
+from warehouse.store.connection import Connection
 
 
 @dataclass(frozen=True)
@@ -26,24 +26,21 @@ class Assembled:
 
 
 def assemble(connection: Connection, spec: BlockSpec, as_of: str) -> Assembled:
-    histories = _histories(connection, spec, literal(as_of))
+    assembled = assemble_stored(spec, read_block(connection, spec, as_of))
+    histories = {series.name: assembled.histories.get(series.name) for series in spec.series}
+    continued = continuations(connection, spec, histories, as_of, assembled.newest_bulletin)
+    return replace(assembled, continuations=tuple(continued))
+
+
+def assemble_stored(spec: BlockSpec, stored: StoredBlock) -> Assembled:
+    """All but the search for renumbered series, which needs the whole Bulletin."""
+    histories = {s.name: history for s in spec.series if (history := series_history(s, stored.changes))}
     series = {s.name: _in_model_units(s, histories[s.name]) for s in spec.series if s.name in histories}
     joined = join_later_months(spec, series, {name: history.values.index[-1] for name, history in histories.items()})
     series |= {name: one.values for name, one in joined.items()}
     disagreements = tuple(problem for one in joined.values() for problem in one.problems)
-    families = {family.name: _family(connection, family, literal(as_of)) for family in spec.families}
-    from_today = tuple(
-        family.name
-        for family in spec.families
-        if connection.execute(
-            f"FROM store.stamped_as_of({literal(as_of)}) WHERE from_today AND {_members(family)} LIMIT 1"
-        ).fetchall()
-    )
-    newest_bulletin = max(bulletin_releases(connection, as_of), default=None)
-    continued = tuple(continuations(connection, spec, histories, as_of, newest_bulletin))
-    return Assembled(
-        Block(spec.name, series, families), histories, from_today, newest_bulletin, disagreements, continued
-    )
+    block = Block(spec.name, series, stored.families)
+    return Assembled(block, histories, stored.families_from_today, stored.newest_bulletin, disagreements)
 
 
 def by_period(spec: Series, values: pd.Series) -> pd.Series:
@@ -54,26 +51,6 @@ def by_period(spec: Series, values: pd.Series) -> pd.Series:
     return pd.Series(values.to_numpy() * spec.scale, index=index.rename("period"), name=spec.name)
 
 
-def _histories(connection: Connection, spec: BlockSpec, month: str) -> dict[str, History]:
-    if not spec.series:
-        return {}
-    wanted = f"series IN ({', '.join(literal(code) for series in spec.series for code in series.codes)})"
-    changes = connection.execute(f"""
-        SELECT series, period, value, release || '/1' AS rank, false AS stamped, false AS from_today
-        FROM store.release_changes WHERE release <= {month} AND {wanted}
-        UNION ALL
-        SELECT series, period, value, rank, true, from_today FROM store.stamped_as_of({month}) WHERE {wanted}
-        ORDER BY series, rank, period
-    """).df()
-    releases = connection.execute(f"""
-        SELECT series, list(release ORDER BY release) FROM store.release_series
-        WHERE release <= {month} AND {wanted} GROUP BY series
-    """).fetchall()
-    by_code = {str(code): rows for code, rows in changes.groupby("series")}
-    found = {series.name: series_history(series, by_code, dict(releases)) for series in spec.series}
-    return {name: history for name, history in found.items() if history}
-
-
 def _in_model_units(spec: Series, history: History) -> pd.Series:
     values = by_period(spec, history.values)
     if spec.step and history.release and spec.frequency == "monthly":
@@ -82,39 +59,3 @@ def _in_model_units(spec: Series, history: History) -> pd.Series:
         last = max(values.index[-1], pd.Period(history.release, "M") - spec.lag - 1)
         values = values.reindex(pd.period_range(values.index[0], last, name="period")).ffill()
     return values
-
-
-def _members(family: Family) -> str:
-    return f"starts_with(series, {literal(family.prefix)}) AND ends_with(series, {literal(family.suffix)})"
-
-
-def _family(connection: Connection, family: Family, month: str) -> pd.DataFrame:
-    members = _members(family)
-    known = f"SELECT series, period, value, '' AS release FROM observations_as_of({month}) WHERE {members}"
-    if family.releases != "merged":
-        carried = f"FROM store.release_series WHERE release <= {month} AND {members}"
-        newest = f"AND release = (SELECT max(release) {carried})" if family.releases == "latest" else ""
-        by_release = f"""
-            SELECT series, period, arg_max_null(value, c.release) AS value, r.release
-            FROM ({carried} {newest}) r JOIN store.release_changes c USING (series)
-            WHERE c.release <= r.release GROUP BY series, period, r.release
-            HAVING arg_max_null(value, c.release) IS NOT NULL
-        """
-        # The newest release takes the user's corrections; a forecast filed with no release is used as it stands.
-        stamped = f"""
-            SELECT series, period, value, coalesce((SELECT max(release) {carried}), month) AS release
-            FROM observations_as_of({month})
-            JOIN (SELECT series, period, value, max(month) AS month FROM store.stamped_changes
-                  WHERE month <= {month} AND {members} GROUP BY ALL) USING (series, period, value)
-        """
-        known = by_release
-        if family.releases == "latest":
-            known = f"({stamped}) UNION ALL (FROM ({by_release}) ANTI JOIN ({stamped}) USING (series, period))"
-    rows = connection.execute(f"""
-        SELECT series AS member, frequency, period, value, release
-        FROM ({known}) JOIN store.series USING (series) ORDER BY series, release, period
-    """).df()
-    rows = rows.astype({"member": "str", "frequency": "str", "release": "str", "period": "datetime64[us]"})
-    rows["member"] = rows["member"].str.removeprefix(family.prefix).str.removesuffix(family.suffix)
-    rows["value"] = rows["value"] * family.scale
-    return rows

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from warehouse.blocks.stored import Changes
 from warehouse.catalogue.spec import MONTHS_IN_PERIOD, Series
 
 _WHOLE_HISTORY_MONTHS = 60
@@ -31,9 +32,8 @@ class History:
     from_today: bool
 
 
-def series_history(spec: Series, changes: dict[str, pd.DataFrame], releases: dict[str, list[str]]) -> History | None:
-    """`changes` holds, by code, rows of period, value, rank, stamped and from_today, sorted by rank and period."""
-    held = [_code_history(spec, code, changes[code], releases.get(code, [])) for code in spec.codes if code in changes]
+def series_history(spec: Series, changes: dict[str, Changes]) -> History | None:
+    held = [_code_history(spec, code, changes[code]) for code in spec.codes if code in changes]
     held = [history for history in held if len(history.values)]
     if not held:
         return None
@@ -45,21 +45,23 @@ def series_history(spec: Series, changes: dict[str, pd.DataFrame], releases: dic
     return newest
 
 
-def _code_history(spec: Series, code: str, changes: pd.DataFrame, releases: list[str]) -> History:
-    dates, positions = np.unique(changes["period"].to_numpy(), return_inverse=True)
-    values = changes["value"].to_numpy()
-    rank_numbers, ranks = pd.factorize(changes["rank"])
-    number_of_rank = {rank: number for number, rank in enumerate(ranks)}
+def _code_history(spec: Series, code: str, changes: Changes) -> History:
+    dates, positions = np.unique(changes.periods.view(np.int64), return_inverse=True)
+    dates = dates.view(changes.periods.dtype)
+    values, rank_numbers, releases = changes.values, changes.rank_numbers, changes.releases
+    number_of_rank = {rank: number for number, rank in enumerate(changes.ranks)}
+    starts = np.searchsorted(rank_numbers, np.arange(len(changes.ranks) + 1))
     published, current = np.full((2, len(dates)), np.nan)
     earlier: deque[np.ndarray] = deque(maxlen=3)
     last_revised = np.full(len(dates), -1)
     patched = np.zeros(len(dates), dtype=bool)
     own_span = None
     for release in releases:
-        number = number_of_rank.get(f"{release}/1", -1)
-        rows = rank_numbers == number
-        published[positions[rows]] = values[rows]
-        last_revised[positions[rows & ~np.isnan(values)]] = number
+        number = number_of_rank.get(f"{release}/1")
+        if number is not None:
+            changed, given = (column[starts[number] : starts[number + 1]] for column in (positions, values))
+            published[changed] = given
+            last_revised[changed[~np.isnan(given)]] = number
         snapshot = _usable(spec, published, dates)
         held = ~np.isnan(snapshot)
         if not held.any():
@@ -70,7 +72,7 @@ def _code_history(spec: Series, code: str, changes: pd.DataFrame, releases: list
             current, patched = _extend(spec, snapshot, current, forwards=True), np.zeros_like(patched)
         else:
             current, patched = np.where(held, snapshot, current), patched | held
-    winning = changes["stamped"].to_numpy() & (rank_numbers > last_revised[positions])
+    winning = changes.stamped & (rank_numbers > last_revised[positions])
     if winning.any():
         for number in np.unique(rank_numbers[winning]):
             earlier.appendleft(_usable(spec, current, dates))
@@ -87,7 +89,7 @@ def _code_history(spec: Series, code: str, changes: pd.DataFrame, releases: list
         earlier=tuple(_present(values, index) for values in earlier if not np.isnan(values).all()),
         own_span=None if own_span is None else (pd.Timestamp(own_span[0]), pd.Timestamp(own_span[1])),
         corrected=index[patched],
-        from_today=bool(changes["from_today"].any()),
+        from_today=changes.from_today,
     )
 
 

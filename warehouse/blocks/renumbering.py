@@ -1,6 +1,6 @@
 """Finds, in the newest Bulletin, the series that continues one whose code has stopped."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 
 import pandas as pd
@@ -26,17 +26,24 @@ class Continuation:
 
 
 def continuations(
-    connection: Connection, spec: BlockSpec, histories: dict[str, History], as_of: str, newest: str | None
+    connection: Connection, spec: BlockSpec, histories: Mapping[str, History | None], as_of: str, newest: str | None
 ) -> Iterator[Continuation]:
+    """For the series named in `histories`. None stands for one that is not held."""
     taken = {*catalogue.series_by_code(), *(code for series in spec.series for code in series.codes)}
     for series in spec.series:
         history = histories.get(series.name)
-        if not newest or series.publisher != "bulletin" or not series.fresh:
+        if not newest or series.name not in histories or not may_be_renumbered(series, history, newest):
             continue
-        if history is None and series.required:
+        if history is None:
             yield from _by_description(connection, series, newest, taken)
-        elif history and history.release and _has_stopped(series, history, newest):
+        else:
             yield from _by_values(connection, series, history, as_of, newest, taken)
+
+
+def may_be_renumbered(series: Series, history: History | None, newest: str | None) -> bool:
+    if not newest or series.publisher != "bulletin" or not series.fresh:
+        return False
+    return series.required if history is None else bool(history.release) and _has_stopped(series, history, newest)
 
 
 def _has_stopped(series: Series, history: History, newest: str) -> bool:
@@ -60,12 +67,20 @@ def _by_values(
     old = history.values.groupby(history.values.index.to_period("M").start_time).mean().tail(_PERIODS_COMPARED)
     if len(old) < _FEWEST_PERIODS or not old.std():
         return
+    # Few series have gone on past the old one's end, and finding them first spares a replay of all the others.
+    going_on = connection.execute(f"""
+        SELECT DISTINCT series FROM store.changes SEMI JOIN ({_candidates(series, newest)}) USING (series)
+        WHERE date_trunc('month', period) > '{old.index[-1]:%Y-%m-%d}' AND release <= {literal(as_of)} AND value <> 0
+    """).fetchall()
+    if not (codes := [code for (code,) in going_on if code not in taken]):
+        return
     rows = connection.execute(f"""
         SELECT series, first_release, date_trunc('month', period) AS month, avg(value) AS value
         FROM observations_as_of({literal(as_of)}) JOIN ({_candidates(series, newest)}) USING (series)
-        WHERE period >= '{old.index[0]:%Y-%m-%d}' AND value <> 0 GROUP BY ALL
+        WHERE period >= '{old.index[0]:%Y-%m-%d}' AND value <> 0 AND series IN ({", ".join(map(literal, codes))})
+        GROUP BY ALL
     """).df()
-    wide = rows[~rows["series"].isin(taken)].pivot(index="month", columns="series", values="value")
+    wide = rows.pivot(index="month", columns="series", values="value")
     shared = wide.reindex(old.index)
     shared = shared.loc[:, (wide[wide.index > old.index[-1]].count() > 0) & (shared.count() >= _FEWEST_PERIODS)]
     if series.history == "link":

@@ -46,12 +46,14 @@ def by_first_day(values: pd.Series) -> pd.Series:
 
 
 def side_by_side(columns: Mapping[str, pd.Series]) -> pd.DataFrame:
-    days = {name: values.index.to_numpy().astype("datetime64[us]") for name, values in columns.items()}
-    periods = np.unique(np.concatenate([np.array([], "datetime64[us]"), *days.values()]))
+    days = {name: values.index.to_numpy().astype("datetime64[us]").view(np.int64) for name, values in columns.items()}
+    periods = np.sort(pd.unique(np.concatenate([np.array([], np.int64), *days.values()])))
     cells = np.full((len(columns), len(periods)), np.nan)
     for row, (name, values) in zip(cells, columns.items(), strict=True):
         row[np.searchsorted(periods, days[name])] = values.to_numpy()
-    return pd.DataFrame(cells.T, pd.DatetimeIndex(periods, name="period"), list(columns), copy=False)
+    return pd.DataFrame(
+        cells.T, pd.DatetimeIndex(periods.view("datetime64[us]"), name="period"), list(columns), copy=False
+    )
 
 
 def is_new_unit(now: np.ndarray, before: np.ndarray) -> bool:
@@ -75,9 +77,20 @@ def _yardstick(spec: Series, history: History) -> pd.Series | None:
 
 def _recent_overlap(spec: Series, history: History, earlier: pd.Series) -> tuple[pd.Series, pd.Series] | None:
     """Present and earlier values of recent or corrected periods; None if the earlier ones are no yardstick."""
-    shared, scaled = history.values.index.intersection(earlier.index), earlier.to_numpy() * spec.scale
-    if shared.empty or scaled.min() < spec.plausible[0] or scaled.max() > spec.plausible[1]:
+    days, earlier_days, scaled = (
+        history.values.index.to_numpy(),
+        earlier.index.to_numpy(),
+        earlier.to_numpy() * spec.scale,
+    )
+    places = np.searchsorted(days, earlier_days).clip(max=len(days) - 1)
+    shared = days[places] == earlier_days
+    if not shared.any() or scaled.min() < spec.plausible[0] or scaled.max() > spec.plausible[1]:
         return None
-    shared = shared[(shared > shared[-1] - pd.DateOffset(years=_RECENT_YEARS)) | shared.isin(history.corrected)]
-    now, before = history.values[shared], earlier[shared]
-    return (now, before) if now.any() and before.any() else None
+    since = (pd.Timestamp(earlier_days[shared][-1]) - pd.DateOffset(years=_RECENT_YEARS)).to_datetime64()
+    shared &= (earlier_days > since) | (earlier.index.isin(history.corrected) if len(history.corrected) else False)
+    index = earlier.index[shared]
+    now, before = (
+        pd.Series(history.values.to_numpy()[places[shared]], index),
+        pd.Series(earlier.to_numpy()[shared], index),
+    )
+    return (now, before) if now.to_numpy().any() and before.to_numpy().any() else None

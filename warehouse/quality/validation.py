@@ -31,12 +31,16 @@ class Validated:
     """Each expectation's result, as JSON, for the Data Docs."""
 
 
+def untraced(cells: object, **options: object) -> str:
+    return ""
+
+
 def validate(
     spec: BlockSpec,
     assembled: Assembled,
     month: str,
     accepted: Mapping[str, str] | None = None,
-    trace: Trace = lambda cells, **options: "",
+    trace: Trace = untraced,
     own: Sequence[OwnExpectation] = (),
 ) -> Validated:
     """`month` is the month against which freshness is judged."""
