@@ -5,6 +5,7 @@ import json
 import os
 import subprocess
 import sys
+from tempfile import TemporaryDirectory
 from typing import Any
 
 from benchmarks.data import NoData
@@ -29,7 +30,10 @@ def main() -> None:
         print(json.dumps(_measure(getattr(__import__(module, fromlist=[name]), name))))
         return
     found = [b for module in modules_of("benchmarks") for b in vars(module).values() if isinstance(b, Benchmark)]
-    rows = [_in_own_process(b) for b in found if not options.names or any(name in b.name for name in options.names)]
+    chosen = [b for b in found if not options.names or any(name in b.name for name in options.names)]
+    with TemporaryDirectory() as folder:
+        os.environ["ZARISK_BENCHMARK_SCRATCH"] = folder
+        rows = [_in_own_process(b) for b in chosen]
     if options.json:
         print_json(rows)
     else:

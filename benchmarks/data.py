@@ -13,3 +13,8 @@ def real_data() -> Path:
     if not folder.is_dir():
         raise NoData("needs real data: pass --data DIR")
     return folder
+
+
+def scratch_folder() -> Path:
+    """For what is slow to set up. The benchmarks of one run share it."""
+    return Path(os.environ["ZARISK_BENCHMARK_SCRATCH"])

@@ -1,5 +1,6 @@
 """What a process and a home need before a run."""
 
+import atexit
 import gc
 import logging
 import os
@@ -26,6 +27,7 @@ def prepare_process() -> None:
     """Call before importing numba, Dagster or Great Expectations."""
     # By default the collector walks the libraries' million objects again and again, and finds next to nothing.
     gc.set_threshold(50_000, 20, 20)
+    atexit.register(gc.freeze)
     os.environ["GX_ANALYTICS_ENABLED"] = "false"
     os.environ["DAGSTER_DISABLE_TELEMETRY"] = "1"
     os.environ.setdefault("NUMBA_CACHE_DIR", str(_user_cache() / "zarisk" / f"kernels-{kernel_version()}"))

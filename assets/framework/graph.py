@@ -27,6 +27,11 @@ def graph() -> dict[str, Node]:
     return {name: nodes[name] for name in order}
 
 
+def load_graph() -> None:
+    """For a helper process, which has no need to send it back."""
+    graph()
+
+
 def inputs_of(node: Node) -> list[str]:
     return list(node.inputs) if isinstance(node, Asset) else []
 

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from functools import cache
 from typing import Any
 
-# Numba's portable threading layer aborts the process if two threads enter parallel kernels at once.
+# The limit is the whole process's, so one thread leaving would lift it for another.
 _ONE_AT_A_TIME = threading.RLock()
 
 

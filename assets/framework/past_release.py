@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import pandas as pd
 
@@ -20,7 +21,7 @@ from warehouse.blocks.stored import StoredBlock
 from warehouse.catalogue.spec import BlockSpec
 from warehouse.quality.own_suites import OwnExpectation
 
-Answer = pd.DataFrame | ModelError
+Answer: TypeAlias = pd.DataFrame | ModelError
 """The forecasts, or why there are none: one bad release must not stop the others."""
 
 

@@ -78,14 +78,22 @@ def usable_cores() -> int:
 
 
 def map_with_helpers(
-    function: Callable[[Item], Result], items: Iterable[Item], helpers: int, load: Callable[[], object] | None = None
+    function: Callable[[Item], Result],
+    items: Iterable[Item],
+    helpers: int,
+    load: Callable[[], object] | None = None,
+    for_helpers: Callable[[Item], Result] | None = None,
 ) -> Generator[Result, None, None]:
     """Results in order. This process and each helper take the next item whenever they are free.
 
-    A helper calls `load` first, so that it takes no item while it is still importing.
+    A helper calls `load` first, so that it takes no item while it is still importing. It is sent `for_helpers`,
+    if calling `function` changes it.
     """
     work, processes = _Work(function, items), [HelperProcess() for _ in range(helpers)]
-    threads = [threading.Thread(target=work.help, args=(process, load), daemon=True) for process in processes]
+    threads = [
+        threading.Thread(target=work.help, args=(process, load, for_helpers or function), daemon=True)
+        for process in processes
+    ]
     try:
         for thread in threads:
             thread.start()
@@ -123,12 +131,14 @@ class _Work(Generic[Item, Result]):
             if taken:
                 self._done[taken[0]] = self._function(taken[1])
 
-    def help(self, process: HelperProcess, load: Callable[[], object] | None) -> None:
+    def help(
+        self, process: HelperProcess, load: Callable[[], object] | None, function: Callable[[Item], Result]
+    ) -> None:
         with suppress(HelperFailed):
             process.call(load or tuple)
             while taken := self._lend():
                 try:
-                    self._done[taken[0]] = process.call(self._function, taken[1])
+                    self._done[taken[0]] = process.call(function, taken[1])
                 except HelperFailed:
                     self._handed_back.append(taken)
                     raise

@@ -26,7 +26,7 @@ class Attribution:
 def shapley(worth: Worth, causes: Sequence[str], orders: Sequence[Sequence[str]], exact_up_to: int) -> Attribution:
     """φᵢ = Σ_S |S|! (n − |S| − 1)! / n! · (v(S ∪ {i}) − v(S)), or with more causes the mean over `orders`."""
     if len(causes) <= exact_up_to:
-        subsets = [frozenset(s) for size in range(len(causes) + 1) for s in itertools.combinations(causes, size)]
+        subsets = all_subsets(causes)
         values = {subset: value for subset in subsets if (value := worth(subset)) is not None}
         if len(values) == len(subsets):
             return Attribution(_exact(values, causes), dict.fromkeys(causes, 0.0), exact=True)
@@ -42,6 +42,10 @@ def shapley(worth: Worth, causes: Sequence[str], orders: Sequence[Sequence[str]]
         exact=False,
         incomplete=len(whole) < len(walks),
     )
+
+
+def all_subsets(causes: Sequence[str]) -> list[frozenset[str]]:
+    return [frozenset(some) for size in range(len(causes) + 1) for some in itertools.combinations(causes, size)]
 
 
 def paired_orders(causes: Sequence[str], pairs: int, seed: int) -> list[list[str]]:

@@ -4,9 +4,10 @@ The helper only adds results to the store, under their usual keys. Whatever it h
 """
 
 from concurrent.futures import Future, ThreadPoolExecutor, wait
+from functools import partial
 from pathlib import Path
 
-from assets.framework.graph import graph, headline_assets, inputs_of
+from assets.framework.graph import graph, headline_assets, inputs_of, load_graph
 from assets.framework.results import Outcome, Results
 from assets.framework.run import Run
 from assets.framework.settings import Settings
@@ -22,7 +23,7 @@ class Ahead:
         self._run, self._folder, self._waiting, self._earlier = run, results_folder, list(slow), earlier
         self._helper, self._thread = HelperProcess(), ThreadPoolExecutor(1)
         self._started: dict[str, Future[list[str]]] = {}
-        self._thread.submit(self._helper.call, _load_libraries)
+        self._thread.submit(self._helper.call, load_graph)
         self.start_what_is_ready()
 
     def start_what_is_ready(self) -> None:
@@ -31,7 +32,7 @@ class Ahead:
             if len(given) == len(inputs_of(graph()[name])):
                 self._waiting.remove(name)
                 arguments = self._folder, self._run.settings, self._run.month, given, name
-                self._started[name] = self._thread.submit(self._helper.call, _compute, *arguments)
+                self._started[name] = self._thread.submit(self._helper.call, partial(_compute, *arguments))
         if self._earlier and not self._waiting:
             self._started[""] = self._thread.submit(self._helper.call, _headlines, self._earlier.run)
             self._earlier = None
@@ -53,10 +54,6 @@ class Ahead:
         self._waiting, self._earlier = [], None
         self._helper.close()
         self._thread.shutdown()
-
-
-def _load_libraries() -> None:
-    graph()
 
 
 def _compute(folder: Path, settings: Settings, month: str, given: dict[str, Outcome], name: str) -> list[str]:

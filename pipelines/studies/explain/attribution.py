@@ -13,8 +13,8 @@ from assets.framework.run import Run
 from assets.framework.settings import RandomSettings
 from assets.operations.settings import ExplainSettings
 from models.shared.errors import ModelError
-from models.shared.shapley import Attribution, paired_orders, shapley
-from pipelines.studies.explain.mixtures import Mixtures
+from models.shared.shapley import Attribution, all_subsets, paired_orders, shapley
+from pipelines.studies.explain.mixtures import Mixture, Mixtures
 from pipelines.studies.explain.sides import Side
 from reports.order import reading_order
 from reports.parts import Headline
@@ -65,6 +65,10 @@ def explain(
     before, after = _headlines(old, say), _headlines(new, say)
     shared = sorted((name for name in after if name in before), key=reading_order)
     mixtures = Mixtures(old.run, new.run, Results(home.results, keep=False))
+    wanted = {name: after[name][0] for name in shared if only is None or name in only}
+    batches = _batches(mixtures, wanted, settings, new.run)
+    for done in mixtures.work_out(batches):
+        say(f"Mixing old and new inputs: {done} of {len(batches)}")
     changes = []
     for name in shared:
         asset, headline = after[name]
@@ -72,10 +76,9 @@ def explain(
         start, end = ((side.published or {}).get(name, value) for side, value in zip((old, new), computed, strict=True))
         label, dated_then = headline.label, before[name][1].label.partition(", ")[2]
         label += f" (then {dated_then})" if label != before[name][1].label and dated_then else ""
-        if only is not None and name not in only:
+        if name not in wanted:
             changes.append(Change(name, label, headline.unit, start, end))
             continue
-        say(f"Explaining {name}")
         split = _split(mixtures, asset, name, settings, new.run)
         amounts = {**split.amounts, CODE_CAUSE: (computed[0] - start) + (end - computed[1])}
         least = _NEGLIGIBLE * max(abs(start), abs(end))
@@ -94,15 +97,37 @@ def explain(
     return Explanation(old.label, new.label, tuple(changes), _largest_revisions(old.run, new.run), notes)
 
 
+def _key(mixtures: Mixtures, asset: str, name: str, settings: ExplainSettings, new: Run) -> str:
+    return digest(
+        mixtures.key(asset), name, settings.exact_up_to, settings.order_pairs, new.settings[RandomSettings].seed
+    )
+
+
+def _batches(mixtures: Mixtures, wanted: dict[str, str], settings: ExplainSettings, new: Run) -> list[list[Mixture]]:
+    """The mixtures that `_split` will ask for. Those along one order of the causes share most of their work."""
+    walks: dict[int, list[Mixture]] = {}
+    exact = []
+    unsplit = (
+        asset for name, asset in wanted.items() if not new.results.outcome(_key(mixtures, asset, name, settings, new))
+    )
+    for asset in dict.fromkeys(unsplit):
+        causes = mixtures.causes_reaching(asset)
+        if len(causes) <= settings.exact_up_to:
+            exact.append([(asset, subset) for subset in all_subsets(causes)])
+            continue
+        for number, order in enumerate(paired_orders(causes, settings.order_pairs, new.settings[RandomSettings].seed)):
+            walks.setdefault(number, []).extend((asset, frozenset(order[:size])) for size in range(1, len(order)))
+    return [*walks.values(), *exact]
+
+
 def _split(mixtures: Mixtures, asset: str, name: str, settings: ExplainSettings, new: Run) -> Attribution:
     """Stored like any result, so that a partial re-run explains again only the headlines that it reaches."""
-    seed = new.settings[RandomSettings].seed
-    key = digest(mixtures.key(asset), name, settings.exact_up_to, settings.order_pairs, seed)
+    seed, key = new.settings[RandomSettings].seed, _key(mixtures, asset, name, settings, new)
     if (known := new.results.outcome(key)) and (content := new.results.content(known.version)):
         return decode(content)
 
     def worth(applied: frozenset[str]) -> float | None:
-        return mixtures.outcome(asset, applied).headlines.get(name)
+        return mixtures.headlines(asset, applied).get(name)
 
     causes = mixtures.causes_reaching(asset)
     split = shapley(worth, causes, paired_orders(causes, settings.order_pairs, seed), settings.exact_up_to)
