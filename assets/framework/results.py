@@ -55,6 +55,17 @@ class Results:
         copy._reads = {reader: list(reads) for reader, reads in self._reads.items()}
         return copy
 
+    def adopt(self, other: "Results") -> None:
+        """Keeps what a scratch copy has added."""
+        for content in other._values.values():
+            self.put_value(content)
+        for reader, choices in other._reads.items():
+            for reads in choices:
+                self.put_reads(reader, reads)
+        for key, outcome in other._outcomes.items():
+            if not self.outcome(key):
+                self.put_outcome(outcome)
+
     def outcome(self, key: str) -> Outcome | None:
         """None for a key that is unknown, or whose files are damaged: either way it is computed again."""
         if key in self._outcomes or self._folder is None:

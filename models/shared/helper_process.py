@@ -17,13 +17,12 @@ from collections.abc import Callable, Generator, Iterable
 from contextlib import suppress
 from typing import IO, Any, Generic, TypeVar
 
-from models.shared.long_jobs import LOG
+from models.shared.long_jobs import LOG, WAKE_SECONDS
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 _START = "import sys; sys.path[:] = sys.argv[1:]; from models.shared.helper_process import _serve; _serve()"
-_WAKE_SECONDS = 0.2  # on Windows, a wait with no time limit cannot be interrupted
 
 
 class HelperFailed(Exception):
@@ -127,7 +126,7 @@ class _Work(Generic[Item, Result]):
                 if taken is None and turn not in self._done:
                     if not self._lent:
                         return
-                    self._changed.wait(_WAKE_SECONDS)
+                    self._changed.wait(WAKE_SECONDS)
             if taken:
                 self._done[taken[0]] = self._function(taken[1])
 

@@ -23,7 +23,7 @@ SIMULATION = "The simulation"
 _MEASURED_OVER_SECONDS = 1.0
 _LONG_SECONDS = 20.0
 _REPORT_EVERY_SECONDS = 15.0
-_WAKE_SECONDS = 0.2  # on Windows, a wait with no time limit cannot be interrupted
+WAKE_SECONDS = 0.2  # on Windows, a wait with no time limit cannot be interrupted
 
 
 class Stopped(BaseException):
@@ -109,7 +109,7 @@ def on_threads(function: Callable[[Item], Result], tasks: Sequence[Item], thread
             futures = [pool.submit(run, number) for number in range(len(tasks))]
             waiting = set(futures)
             while waiting:
-                finished, waiting = wait(waiting, _WAKE_SECONDS, FIRST_EXCEPTION)
+                finished, waiting = wait(waiting, WAKE_SECONDS, FIRST_EXCEPTION)
                 for future in finished:
                     future.result()
             return [future.result() for future in futures]

@@ -1,28 +1,27 @@
 """Slow work that nothing else waits for, done on another core while a refresh goes on.
 
-The helper only adds results to the store, under their usual keys. Whatever it has not done is computed as usual.
+The helper writes nothing: it hands back results under their usual keys. Whatever it has not done is computed as usual.
 """
 
+from collections.abc import Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from functools import partial
 from pathlib import Path
 
 from assets.framework.graph import graph, headline_assets, inputs_of, load_graph
-from assets.framework.results import Outcome, Results
+from assets.framework.results import Results
 from assets.framework.run import Run
-from assets.framework.settings import Settings
 from models.shared.helper_process import HelperProcess
-from pipelines.studies.explain.sides import Side
-
-_WAKE_SECONDS = 0.2  # on Windows, a wait with no time limit cannot be interrupted
+from models.shared.long_jobs import WAKE_SECONDS
 
 
 class Ahead:
-    def __init__(self, run: Run, results_folder: Path, slow: list[str], earlier: Side | None) -> None:
+    def __init__(self, run: Run, results_folder: Path, slow: Sequence[str], earlier: Run | None) -> None:
         """`slow` assets go first, each once its inputs are known. `earlier` is what the report compares itself with."""
         self._run, self._folder, self._waiting, self._earlier = run, results_folder, list(slow), earlier
         self._helper, self._thread = HelperProcess(), ThreadPoolExecutor(1)
-        self._started: dict[str, Future[list[str]]] = {}
+        self._started: dict[str, Future[Results]] = {}
+        self._earlier_started: Future[Results] | None = None
         self._thread.submit(self._helper.call, load_graph)
         self.start_what_is_ready()
 
@@ -31,38 +30,37 @@ class Ahead:
             given = {one: outcome for one in inputs_of(graph()[name]) if (outcome := self._run.known(one))}
             if len(given) == len(inputs_of(graph()[name])):
                 self._waiting.remove(name)
-                arguments = self._folder, self._run.settings, self._run.month, given, name
-                self._started[name] = self._thread.submit(self._helper.call, partial(_compute, *arguments))
+                if not self._run.known(name):
+                    alone = Run(Results(self._folder), self._run.settings, self._run.month, given)
+                    self._started[name] = self._start(alone, [name])
         if self._earlier and not self._waiting:
-            self._started[""] = self._thread.submit(self._helper.call, _headlines, self._earlier.run)
-            self._earlier = None
+            self._earlier_started, self._earlier = self._start(self._earlier, headline_assets()), None
 
     def wait_for(self, name: str) -> None:
-        if name in self._waiting:
-            self._waiting.remove(name)
-        if started := self._started.pop(name, None):
-            while wait([started], _WAKE_SECONDS).not_done:
-                pass
-            self._run.computed += [] if started.exception() else started.result()
+        self._adopt(started := self._started.pop(name, None))
+        if started and self._run.known(name):
+            self._run.computed.append(name)
 
     def finish(self) -> None:
-        for name in list(self._started):
-            self.wait_for(name)
+        self._adopt(self._earlier_started)
         self.close()
 
     def close(self) -> None:
-        self._waiting, self._earlier = [], None
         self._helper.close()
         self._thread.shutdown()
 
+    def _start(self, run: Run, names: list[str]) -> Future[Results]:
+        return self._thread.submit(self._helper.call, partial(_computed, run, names))
 
-def _compute(folder: Path, settings: Settings, month: str, given: dict[str, Outcome], name: str) -> list[str]:
-    run = Run(Results(folder), settings, month, given)
-    run.outcome(name)
-    return run.computed
+    def _adopt(self, started: Future[Results] | None) -> None:
+        while started and wait([started], WAKE_SECONDS).not_done:
+            pass
+        if started and not started.exception():
+            self._run.results.adopt(started.result())
 
 
-def _headlines(run: Run) -> list[str]:
-    for name in headline_assets():
+def _computed(run: Run, names: list[str]) -> Results:
+    run.results = run.results.scratch()
+    for name in names:
         run.outcome(name)
-    return []
+    return run.results

@@ -55,7 +55,9 @@ class Refresh:
             earlier = None
         with ExitStack() as stack:
             if has_helpers and (slow or earlier):
-                self._ahead = stack.enter_context(closing(Ahead(self.run, home.results, slow, earlier)))
+                self._ahead = stack.enter_context(
+                    closing(Ahead(self.run, home.results, slow, earlier.run if earlier else None))
+                )
             if REPORT in names:
                 painter = Painter(
                     home.results / "charts", synthetic=self.inputs.holdings.synthetic, with_helper=has_helpers

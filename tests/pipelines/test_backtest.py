@@ -122,6 +122,18 @@ def test_a_release_that_fails_its_checks_is_named_and_the_rest_are_scored(backte
     assert {row["origins"] for row in json.loads(done.stdout)} == {2}
 
 
+def test_a_release_in_which_a_required_series_was_renumbered_fails_as_a_refresh_would(backtested, tmp_path):
+    home = copy(backtested[0], tmp_path)
+    rows = bulletin(home, "2025-12")
+    old = rows[rows.series == "KBP5339M"].sort_values("period")
+    later = old.tail(3).assign(period=old.period.max() + pd.to_timedelta([31, 62, 93], "D"))
+    renumbered = pd.concat([old, later.assign(period=later.period.dt.to_period("M").dt.start_time)])
+    publish(home, pd.concat([rows.drop(old.index), renumbered.assign(series="KBP5999M")]), "2026-03")
+    made = PastReleases(home, ["2026-03"], [backtests()["at_risk"]], Settings.defaults()).forecast()
+    outcome = made["at_risk"].outcomes["2026-03"]
+    assert outcome.status == "failed" and "KBP5999M equals it" in outcome.reason
+
+
 def test_the_report_shows_the_record_only_for_the_settings_that_made_it(backtested):
     home, _ = backtested
     parts = Run.of_home(home).value("at_risk_section").parts

@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from contextlib import closing
 
 import pandas as pd
 import pytest
@@ -10,6 +11,7 @@ from assets.framework.graph import graph, with_downstream
 from assets.framework.inputs import Inputs
 from assets.framework.results import Results
 from assets.framework.run import Run
+from pipelines.editions.ahead import Ahead
 from pipelines.editions.refresh import refresh
 from pipelines.editions.status import status
 from pipelines.settings import load_settings
@@ -141,3 +143,33 @@ def test_explain_adds_up_and_names_settings_and_code(own_home):
     assert changes["debt_to_gdp"].contributions["national accounts: revisions"] < 0
     assert "assumptions: at_risk" in changes["growth_at_risk"].contributions
     assert "assumptions: at_risk" not in changes["debt_to_gdp"].contributions
+
+
+def test_explain_is_the_same_when_a_helper_shares_it(own_home, tmp_path, monkeypatch):
+    from models.shared.helper_process import HelperProcess
+    from pipelines.studies.explain import mixtures
+    from pipelines.studies.explain.between import explain_between
+
+    def explained(home):
+        return explain_between(home, "2025-09", "2025-12", ["debt_to_gdp"], ["explain.exact_up_to=1"]).changes
+
+    def all_in_a_helper(function, batches, helpers, load, for_helpers):
+        with closing(HelperProcess()) as helper:
+            yield from (helper.call(for_helpers, batch) for batch in batches)
+
+    alone = explained(copy_home(own_home, tmp_path / "alone"))
+    monkeypatch.setattr(mixtures, "map_with_helpers", all_in_a_helper)
+    assert explained(own_home) == alone and alone[0].standard_errors
+
+
+def test_work_done_ahead_is_kept_and_equals_the_same_done_here(own_home):
+    settings = load_settings(own_home, ["bvar.draws=400", "bvar.burn_in=100", "buffers.percentile=4"])
+    run, earlier = Run.of_home(own_home, settings), Run.of_home(own_home, settings, "2025-09")
+    assert not run.known("imbalance_var") and not earlier.known("decision")
+    ahead = Ahead(run, own_home.results, ["imbalance_var"], earlier)
+    ahead.wait_for("imbalance_var")
+    ahead.finish()
+    assert run.computed == ["imbalance_var"]
+    for name, month in (("imbalance_var", None), ("gfecra_buffer", "2025-09")):
+        kept = Run.of_home(own_home, settings, month)
+        assert kept.known(name) == Run(Results(None), settings, kept.month, kept.roots).outcome(name)

@@ -3,6 +3,7 @@
 import dataclasses
 import io
 import re
+from contextlib import closing
 from itertools import combinations, pairwise
 from xml.etree import ElementTree
 
@@ -12,6 +13,7 @@ import pytest
 from PIL import Image
 
 from reports import charts
+from reports.painter import Painter
 from reports.parts import BarChart, FanChart, LineChart, Reference, SmallMultiples, Span, WaterfallChart
 from reports.vega import style
 
@@ -178,3 +180,16 @@ def test_the_cache_serves_only_the_same_chart_and_survives_damage(tmp_path, monk
     monkeypatch.setattr(charts, "_drawing_code_hash", lambda: b"edited")
     charts.render_cached(chart, tmp_path, synthetic=False)
     assert len(drawn) == len(variants) + 3
+
+
+@pytest.mark.parametrize("with_helper", [True, False])
+def test_charts_drawn_in_the_background_are_those_drawn_directly(tmp_path, monkeypatch, with_helper):
+    wanted = [LineChart(title="t", lines=pd.DataFrame({"a": np.arange(24.0) ** n}, QUARTERS)) for n in (1, 2, 3)]
+    expected = [charts.render(chart, synthetic=True) for chart in wanted]
+    with closing(Painter(tmp_path, synthetic=True, with_helper=with_helper)) as painter:
+        assert painter.svg(wanted[0]) == expected[0].file_svg
+        for chart in wanted:
+            painter.queue(chart)
+        painter.finish()
+    monkeypatch.delattr(charts, "render")
+    assert [charts.render_cached(chart, tmp_path, synthetic=True) for chart in wanted] == expected

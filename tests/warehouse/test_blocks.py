@@ -166,3 +166,18 @@ def test_a_bulletin_filed_under_the_wrong_month_is_reported(empty_home, last, re
     with reading(empty_home) as connection:
         findings = {f.check: f for f in validate(spec, assemble(connection, spec, release), release).findings}
     assert f"filed as {release}, KBP6006D ends in {last[:4]}-10" in findings["whole_release"].message
+
+
+@pytest.mark.parametrize("month", ["2015-06", "2020-02", "2020-03", "2020-06", "9999-12"])
+def test_a_block_sees_in_any_month_what_the_public_macro_does(empty_home, month):
+    spec = part_of("exchange_rates", "rand_per_usd", "gold_usd")
+    store(empty_home, observations("KBP5339M", CENTS[:-3]), "2020-03")
+    store(empty_home, observations("KBP5339M", CENTS + 1), "2020-06")
+    store(empty_home, observations("KBP5357M", CENTS) + observations("KBP5339M", CENTS[-1:]))
+    store(empty_home, observations("KBP5357M", CENTS[::7] + 2))
+    with reading(empty_home) as connection:
+        histories = assemble(connection, spec, month).histories.values()
+        seen = connection.execute(f"SELECT series, period, value FROM observations_as_of('{month}')").fetchall()
+    assert (
+        {(one.code, day.date(), value) for one in histories for day, value in one.values.items()} == set(seen) != set()
+    )
