@@ -128,9 +128,9 @@ def test_a_release_in_which_a_required_series_was_renumbered_fails_as_a_refresh_
     old = rows[rows.series == "KBP5339M"].sort_values("period")
     later = old.tail(3).assign(period=old.period.max() + pd.to_timedelta([31, 62, 93], "D"))
     renumbered = pd.concat([old, later.assign(period=later.period.dt.to_period("M").dt.start_time)])
-    publish(home, pd.concat([rows.drop(old.index), renumbered.assign(series="KBP5999M")]), "2026-03")
-    made = PastReleases(home, ["2026-03"], [backtests()["at_risk"]], Settings.defaults()).forecast()
-    outcome = made["at_risk"].outcomes["2026-03"]
+    publish(home, pd.concat([rows.drop(old.index), renumbered.assign(series="KBP5999M")]), "2026-02")
+    made = PastReleases(home, ["2026-02"], [backtests()["at_risk"]], Settings.defaults()).forecast()
+    outcome = made["at_risk"].outcomes["2026-02"]
     assert outcome.status == "failed" and "KBP5999M equals it" in outcome.reason
 
 
