@@ -9,6 +9,7 @@ from reports import wording
 from reports.parts import Bullets, Caveat, Paragraph, Part, Section, Table, WaterfallChart
 
 _KEY, _TITLE = "since_last_quarter", "Since last quarter"
+_NEW_DATA = ": new observations"
 _STEPS_SHOWN = 6
 # Less than this rounds to zero.
 _LEAST_SHOWN = 0.05
@@ -27,6 +28,21 @@ class Movement:
     workings: dict[str, tuple[float, float]]
 
 
+def joined(contributions: dict[str, float]) -> dict[str, float]:
+    """Largest first, with new data that act only together as one cause.
+
+    Such causes get equal Shapley values, which would show a new quarter's GDP as raising the debt ratio.
+    """
+    groups: dict[object, list[str]] = {}
+    for cause, amount in contributions.items():
+        groups.setdefault(f"{amount:.9e}" if cause.endswith(_NEW_DATA) else cause, []).append(cause)
+    amounts = {}
+    for causes in groups.values():
+        subjects = wording.listing(sorted(cause.removesuffix(_NEW_DATA) for cause in causes))
+        amounts[subjects + _NEW_DATA if causes[1:] else causes[0]] = sum(contributions[cause] for cause in causes)
+    return dict(sorted(amounts.items(), key=lambda item: -abs(item[1])))
+
+
 def no_changes_section(reason: str) -> Section:
     return Section(_KEY, _TITLE, (Paragraph(reason),))
 
@@ -38,8 +54,7 @@ def changes_section(
     parts: list[Part] = [
         Paragraph(
             f"Changes are measured from {basis}. Each side has its own latest date, and a forecast its own horizon, "
-            "so new data also move the date that a headline refers to. Causes that act only together, such as a new "
-            "quarter's debt and its GDP, share their effect equally."
+            "so new data also move the date that a headline refers to."
         )
     ]
     if split:

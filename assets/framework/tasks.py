@@ -17,7 +17,7 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 _QUEUED_PER_WORKER = 2
-# Each takes about half a gigabyte.
+# Each can take a gigabyte.
 _MOST_PROCESSES = 4
 
 

@@ -36,7 +36,9 @@ def sized_from_banks(
     of the loan that is lost. The Bank loses no more than the banks themselves did."""
     troubled, runs, lost = (share / 100 for share in shares_pct)
     lent = runs * max(below_threshold_rbn, troubled * funding_rbn)
-    source = "assumed shares of the banks' funding, and no more than they lose in their stress test"
+    source = (
+        "an assumption that some banks fail, whether or not any does in their stress test, which only caps the loss"
+    )
     return LastResort(lent, min(lost * lent, max(capital_lost_rbn, 0.0)), source)
 
 

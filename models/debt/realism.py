@@ -13,7 +13,7 @@ from models.debt.two_piece import forecast_errors
 _FEWEST_ERRORS = 5
 _FULL_FORECAST_QUARTERS = 16
 _ADJUSTMENT_YEARS = 3
-_OPTIMISTIC_PERCENTILE = 75
+OPTIMISTIC_PERCENTILE = 75
 _ERROR_YEARS = (1, 3, 5)
 # The sign of an error that means the forecast was too hopeful.
 _DISAPPOINTMENT = {"growth": -1, "primary_balance": -1, "debt": 1}
@@ -112,5 +112,5 @@ def realism(history: FiscalHistory, central: CentralForecast, forecasts: Mapping
     tests = pd.DataFrame.from_dict(
         rows, orient="index", columns=["projected", "past_median", "past_best", "percentile"]
     )
-    tests["is_optimistic"] = tests["percentile"] > _OPTIMISTIC_PERCENTILE
+    tests["is_optimistic"] = tests["percentile"] > OPTIMISTIC_PERCENTILE
     return Realism(tests.rename_axis("test"), error_record(forecasts), past_bias(forecasts) if forecasts else None)

@@ -39,8 +39,8 @@ class DecisionEvidence:
 
     @property
     def range_rbn(self) -> tuple[float, float]:
-        """Of the safe amount, over the assumptions that matter most, one at a time."""
-        answers = self.sensitivity[["lower", "higher"]].head(MOST_IMPORTANT).to_numpy().clip(0)
+        """Of the safe amount before its floor of zero, over the assumptions that matter most, one at a time."""
+        answers = self.sensitivity[["lower", "higher"]].head(MOST_IMPORTANT).to_numpy()
         return float(answers.min()), float(answers.max())
 
 

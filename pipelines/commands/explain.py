@@ -41,12 +41,14 @@ def _behind(contributions: dict[str, float], revisions: list[dict[str, str]]) ->
 
 
 def _print(found: "Explanation") -> None:
+    from reports.changes import joined
+
     print(f"From {found.old} to {found.new}")
     for change in found.changes:
         print(
             f"\n{change.name}: {change.old:,.2f} → {change.new:,.2f} ({change.new - change.old:+,.2f}), {change.unit}"
         )
-        for cause, amount in change.contributions.items():
+        for cause, amount in joined(change.contributions).items():
             error = change.standard_errors.get(cause, math.nan)
             if round(amount, 2):
                 print(f"  {amount:+12,.2f}  {cause}" + (f" (± {error:,.2f})" if error >= 0.005 else ""))

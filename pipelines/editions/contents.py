@@ -118,8 +118,8 @@ def _on_age(ages: pd.DataFrame, manifest: Manifest) -> list[str]:
     if len(stale) > len(ages) / 2:
         sentence += f": the latest Bulletin held is {wording.count(months_old, 'month')} old"
     oldest = stale.sort_values("age_months", ascending=False, kind="stable").drop_duplicates("block").head(3)
-    named = (f"{row.block.replace('_', ' ')} ({row.last_period})" for row in oldest.itertuples())
-    return [f"{sentence}. The oldest are in {wording.listing(named)}."]
+    named = (f"“{row.series}” ({row.last_period})" for row in oldest.itertuples())
+    return [f"{sentence}. The oldest include {wording.listing(named)}."]
 
 
 def _assumptions(settings: Settings) -> pd.DataFrame:

@@ -135,7 +135,7 @@ def contributions(attribution: TailAttribution) -> SmallMultiples:
         for variable, rows in attribution.contributions.groupby("variable", sort=False)
     )
     return SmallMultiples(
-        title=f"What makes up each tail, {wording.count(attribution.horizon_quarters, 'quarter')} ahead",
+        title=f"What makes up the IMF method's tails, {wording.count(attribution.horizon_quarters, 'quarter')} ahead",
         unit="Percentage points",
         source=SOURCE,
         note="The bars add up to the tail. Themes move the mean; spread and skew are the distance from it to the tail.",

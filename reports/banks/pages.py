@@ -110,9 +110,11 @@ def _scenario_table(test: BankStressTest, shortfall: BankShortfall) -> Table:
         for label, path in paths.items()
     }
     frame = pd.DataFrame.from_dict(rows, orient="index").rename_axis("Scenario")
+    judged = test.adverse.system_ratio_pct.index[-test.adverse.judged_quarters :]
+    when = f"at their lowest from {wording.quarter(judged[0])}" if len(judged) > 1 else "at the end"
     frame["As many defaults"] = shortfall.chance_pct.drop("baseline").rename(_SCENARIOS)
     return Table(
-        title=f"Capital ratios {'at their lowest' if test.adverse.judged_quarters > 1 else 'at the end'}, by scenario",
+        title=f"Capital ratios {when}, by scenario",
         frame=frame,
         units=dict.fromkeys(["Combined", "Weakest bank", "Strongest bank"], "%")
         | {"Shortfall": "R billion", "As many defaults": "% of spans"},

@@ -53,7 +53,11 @@ def scenario_chart(scenario: MacroScenario) -> SmallMultiples:
         for name, (title, unit) in _PANELS.items()
         if name in baseline
     )
-    return SmallMultiples(title="The scenario for banks", source="SARB; zarisk", panels=panels, columns=3)
+    note = (
+        "The baseline's house and share prices only continue their past pattern, booms included, and are no forecast. "
+        "Read the distance from them."
+    ) * any(name in baseline for name in ("house_prices", "share_prices"))
+    return SmallMultiples(title="The scenario for banks", source="SARB; zarisk", note=note, panels=panels, columns=3)
 
 
 def satellites_chart(satellites: Satellites) -> LineChart | BarChart:

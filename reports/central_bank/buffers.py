@@ -48,6 +48,7 @@ _BY = {
     "expected_shortfall": "expected shortfall",
 }
 _BASES = {"any_time": "at any time within", "at_horizon": "at the end of"}
+_LARGE_RISE_POINTS = 1.0
 _AIMS = {"any_time": "to stay positive throughout", "at_horizon": "to be positive at the horizon"}
 
 
@@ -218,6 +219,17 @@ def _depletion(depletion: Depletion) -> Iterator[Part]:
     )
 
 
+def _loss_on_bonds(path: pd.DataFrame) -> str:
+    """Means hide a late rise in yields, which can cost more than the earnings lost."""
+    yields, dollar = path["foreign_yield_pct"], path["rand_per_usd"]
+    if (rise := yields.iloc[-1] - yields.min()) < _LARGE_RISE_POINTS:
+        return ""
+    return (
+        f"; that yield ends {wording.points(rise)} above its low, which cuts the price of the reserves' bonds, with "
+        f"the dollar at R{dollar.iloc[-1]:.2f}"
+    )
+
+
 def _reverse(reverse: ReverseStressTest) -> Iterator[Part]:
     rows, sentences = reverse.summary().set_index("case"), []
     for case in reverse.cases:
@@ -231,7 +243,7 @@ def _reverse(reverse: ReverseStressTest) -> Iterator[Part]:
             if "equity" in case.found.path:
                 cause = (
                     f"the reserves yield {per_cent(row['foreign_yield_pct'])} on average, against a policy rate of "
-                    f"{per_cent(row['policy_rate_pct'])}"
+                    f"{per_cent(row['policy_rate_pct'])}{_loss_on_bonds(case.found.path)}"
                 )
             sentences.append(f"{what}: over {count(row['quarters'], 'quarter')}, {cause}.")
     yield Subheading("What it would take to exhaust them")

@@ -56,14 +56,15 @@ def exposure_parts(opening: Opening) -> Iterator[Part]:
         f"currencies are {shares}. {basis.removesuffix('.')}."
     )
     if len(fit.months):
-        errors = fit.errors_rbn.loc[3]
+        errors = fit.errors_rbn.loc[1]
         months = fit.months.reindex(pd.period_range(fit.months.index[0], fit.months.index[-1]))
         yield LineChart(
-            title=f"Prices explain three months' change to within {rand(errors['carried'])}",
+            title=f"Prices explain a month's change to within {rand(errors['carried'])}",
             unit="Change in GFECRA over the month, R billion",
             source="SARB; zarisk",
             lines=months.set_axis(["Published", "From prices"], axis=1),
             note=f"Root mean square, on the months fitted; taking no change misses by {rand(errors['unchanged'])}. "
+            f"Over three months prices miss by {rand(fit.errors_rbn.loc[3, 'carried'])}. "
             "Months with a transfer are left out.",
         )
 

@@ -96,10 +96,17 @@ def _balances(results: Sequence[Projected], title: str) -> SmallMultiples:
 
 
 def equity_by_scenario(test: StressTest) -> SmallMultiples:
-    """Equity and GFECRA in the main scenarios."""
-    results = _chosen(test, _MAIN)
-    worst = min(results, key=lambda result: result.projection["equity"].iloc[-1])
-    return _balances(results, f"Of the scenarios drawn, equity ends lowest under {worst.scenario.label}")
+    """Equity and GFECRA in the main scenarios. The worst of all replaces the one that ends nearest the base."""
+
+    def final(result: Projected) -> float:
+        return float(result.projection["equity"].iloc[-1])
+
+    worst = min((result for name, result in test.results.items() if name not in POLICY_CASES), key=final)
+    base, *others = _chosen(test, _MAIN)
+    if not any(result is worst for result in (base, *others)):
+        nearest = min(others, key=lambda result: abs(final(result) - final(base)), default=None)
+        others = [result for result in others if result is not nearest or len(others) < _LINES_BESIDE_BASE] + [worst]
+    return _balances([base, *others], f"Equity ends lowest under “{worst.scenario.label}”")
 
 
 def section(opening: Opening, decision: Decision, test: StressTest, simulated: Simulated, verdict: Verdict) -> Section:
@@ -176,7 +183,7 @@ def _scenarios(test: StressTest, today: pd.Period) -> Iterator[Part]:
         "The base scenario is the baseline, and each of the others is a distance from it; the annex describes them. "
         "What hurts the Bank is a strong rand, which shrinks GFECRA and its foreign income, and high interest rates at "
         "home. A negative GFECRA is a debt of the government to the Bank, which the projections leave unpaid. "
-        "A shock that weakens the rand or brings rate cuts helps the Bank, though it hurts the country."
+        "A weaker rand raises GFECRA, but paying out that gain lowers the Bank's earnings."
     )
     yield _summary(
         test, [name for name in test.results if name not in POLICY_CASES], today, "Each scenario at its worst"
@@ -228,7 +235,7 @@ def _why_higher(test: StressTest) -> Iterator[Part]:
 def _summary(test: StressTest, names: Sequence[str], today: pd.Period, title: str) -> Table:
     ends, rows = test.summary(), {}
     for name in names:
-        ahead = test.results[name].projection.loc[today + 1 :]
+        ahead = test.results[name].projection.loc[today:]
         rows[test.results[name].scenario.label] = {
             "Lowest GFECRA": ahead["gfecra"].min(),
             "In": wording.quarter(ahead["gfecra"].idxmin()),

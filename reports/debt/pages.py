@@ -8,7 +8,7 @@ from models.debt.central import CentralForecast
 from models.debt.history import DebtOutturn
 from models.debt.instruments import Financing
 from models.debt.outlook import DebtOutlook
-from models.debt.realism import Realism
+from models.debt.realism import OPTIMISTIC_PERCENTILE, Realism
 from models.debt.sensitivity import Sensitivity
 from models.debt.stress import DebtStress
 from models.shared.scoring import FAN_PERCENTILES
@@ -200,8 +200,13 @@ def _realism(realism: Realism, central: CentralForecast) -> Iterator[str]:
     flagged = realism.tests[realism.tests["is_optimistic"]]
     for name, test in flagged.iterrows():
         yield f"{name}: the forecast's {number(test['projected'])} beats {test['percentile']:.0f}% of the past."
-    if flagged.empty:
-        yield "The forecast's balance, adjustment, fall in debt and growth are not among the past's best quarter."
+    if flagged.empty and len(realism.tests):
+        best = realism.tests["percentile"].idxmax()
+        yield (
+            f"The forecast is most hopeful on one test ({best.lower()}), where it beats "
+            f"{realism.tests.loc[best, 'percentile']:.0f}% of the past. "
+            f"More than {OPTIMISTIC_PERCENTILE:g}% would count as optimistic."
+        )
     if "debt" in realism.errors.index:
         row = realism.errors.loc["debt"].iloc[-1]
         yield (
@@ -222,7 +227,7 @@ def _stress_table(stress: DebtStress) -> Table:
         f"Needs, {period(stress.year)}": stress.outcomes["gross_financing_needs"].xs(stress.year, level="fiscal_year"),
         "Highest needs": by_test["gross_financing_needs"].max(),
     }
-    basis = "the bank stress test's largest shortfall" if stress.is_rescue_from_banks else "an assumption"
+    basis = "the banks' shortfall in their worst economic scenario" if stress.is_rescue_from_banks else "an assumption"
     return Table(
         title="Stress tests",
         frame=pd.DataFrame(columns).rename_axis("Test"),

@@ -228,4 +228,4 @@ def _by_year(quarterly: pd.DataFrame) -> pd.DataFrame:
 
 def _part_year_note(quarterly: pd.DataFrame) -> str:
     last = quarterly.index[-1]
-    return "" if last.quarter == 4 else f" The last year runs to {period_end(last)}."
+    return "" if last.quarter == 4 else f" The last bar is only part of a year: January to {period_end(last)}."

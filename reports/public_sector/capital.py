@@ -22,7 +22,7 @@ _RULES = {"safe": "All that is safe", "smoothed": "Smoothed share", "band": "Ban
 def headlines(capital: Capital) -> dict[str, Words]:
     sentence = (
         f"For all its risks together the Bank needs equity of {rand(capital.needed_rbn, 0)}, which keeps the chance of "
-        f"losing it within {count(capital.years, 'year')} to {capital.chance_pct:g}%. It has "
+        f"losing it within {count(capital.years, 'year')} to {capital.chance_pct:g}%. Its last balance sheet shows "
         f"{rand(capital.held_rbn, 0)}."
     )
     return {"capital_needed": ("Capital needed", sentence)}
@@ -103,10 +103,11 @@ def rule_parts(found: RuleComparison) -> Iterator[Part]:
     groups = tried["name"].map(_label).where(tried["is_within_tolerance"], "Beyond the tolerance")
     points = pd.DataFrame({"x": tried["payout_deviation_rbn"], "y": tried["payout_rbn"], "group": groups})
     yield ScatterChart(
-        title="What each rule pays, against how unsteadily",
+        title="Each rule's mean payout, and how much it varies",
         unit="Mean payout, R billion a year",
         x_label="Standard deviation from year to year, R billion",
         source="zarisk",
+        note="Each point is one choice of a rule's levels, shares and amounts.",
         points=points.iloc[(~tried["is_within_tolerance"]).to_numpy().argsort(kind="stable")],
         lines=frontier.set_index("payout_deviation_rbn")["payout_rbn"].to_frame("Frontier within the tolerance"),
     )

@@ -61,10 +61,8 @@ def note(
 
 
 def _key_figures(decision: Decision, evidence: DecisionEvidence, capital: Capital, verdict: Verdict) -> KeyFigures:
-    answers = evidence.sensitivity[["lower", "higher"]].head(MOST_IMPORTANT).to_numpy()
     low, high = (
-        _payable(amount) if _rounded(amount) >= 0 else f"{about(-amount)} short"
-        for amount in (answers.min(), answers.max())
+        _payable(amount) if _rounded(amount) >= 0 else f"{about(-amount)} short" for amount in evidence.range_rbn
     )
     span = f"From {low} to {high}" if low != high else "The same"
     kept = chance(verdict.paths.loc["scheduled_only", "insolvency_chance_pct"])
@@ -101,13 +99,17 @@ def _reasons(decision: Decision, capital: Capital, simulated: Simulated) -> Iter
     outcome = f"That leaves it about {rand(-left, 0)} short." if left < 0 else outcome
     if limits["gfecra"] < 0:
         who = (
-            "The promised transfers already pass the tolerance"
+            "The promised transfers already breach the tolerance"
             if latest.to_come_rbn
-            else "It is already past the tolerance"
+            else "It already breaches the tolerance"
         )
         outcome += f" {who}: the chance is {chance(decision.chances_pct['gfecra'])}."
         if 0 < -left <= latest.to_come_rbn:
-            outcome += " Deferring that much of them would restore it."
+            horizon = period_end(latest.today + 4 * tolerance.gfecra_years)
+            outcome += (
+                f" Deferring about {rand(-left, 0)} of them beyond {horizon} "
+                f"would bring it back to about {tolerance.chance_pct:g}%."
+            )
     band = f", give or take {about(latest.band_rbn)}" * bool(_rounded(latest.band_rbn))
     late = latest.prices[latest.prices["late"]]
     held = f" ({listing(late.index)}: {day(late['date'].min())})" if len(late) else ""

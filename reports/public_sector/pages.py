@@ -91,7 +91,7 @@ def section(decision: Decision, evidence: DecisionEvidence, capital: Capital, ru
 
 
 def options_section(decision: Decision, options: Distributions) -> parts.Section:
-    contents = (*_gains(options, decision.safe_rbn), _chances_chart(decision, options))
+    contents = (*_gains(options, decision), _chances_chart(decision, options))
     return parts.Section("distribution_options", "What a distribution gains", contents)
 
 
@@ -122,7 +122,8 @@ def _range(decision: Decision, evidence: DecisionEvidence) -> Iterator[Part]:
     table, (low, high) = evidence.sensitivity, evidence.range_rbn
     most = listing(ASSUMPTIONS[name][0] for name in table.index[:MOST_IMPORTANT])
     fresh = evidence.fresh.loc[decision.binding if decision.binding in _NAMES else "gfecra"]
-    span = f"ranges from {rand(low, 0)} to {rand(high, 0)}" if high else "stays at nothing"
+    ends = (rand(amount, 0) if amount >= 0 else f"a shortfall of {rand(-amount, 0)}" for amount in (low, high))
+    span = "ranges from {} to {}".format(*ends)
     yield Subheading("How sure the answer is")
     yield Paragraph(
         f"Over the assumptions that matter most ({most}), the safe amount {span}. Its simulation error, on "
@@ -159,15 +160,16 @@ def _chances_chart(decision: Decision, result: Distributions) -> parts.LineChart
     )
 
 
-def _gains(result: Distributions, safe_rbn: float) -> Iterator[Part]:
-    options = result.options
+def _gains(result: Distributions, decision: Decision) -> Iterator[Part]:
+    options, safe_rbn, tolerance = result.options, decision.safe_rbn, decision.tolerance
+    further = "a further " * bool(decision.latest.to_come_rbn)
     shown = safe_rbn or float(options.index[min(1, len(options) - 1)])
     row, year = options.loc[shown], result.debt_fans.index[-1][1]
     median_debt = result.debt_fans[50].xs(year, level="fiscal_year")
     net = row["net_saving_rbn"]
     yield Paragraph(
-        f"Paying {rand(shown, 0)} lowers debt at the end of {period(year)} from {per_cent(median_debt[0.0])} to "
-        f"{per_cent(median_debt[shown])} of GDP. By borrowing less at {per_cent(result.avoided_yield_pct)}, the "
+        f"Paying {further}{rand(shown, 0)} lowers debt at the end of {period(year)} from {per_cent(median_debt[0.0])} "
+        f"to {per_cent(median_debt[shown])} of GDP. By borrowing less at {per_cent(result.avoided_yield_pct)}, the "
         f"Treasury saves {rand(row['treasury_saves_rbn'])} of interest a year, with compounding. But the money "
         f"ends up in banks' reserves, on which the Bank pays {rand(row['bank_pays_rbn'])} a year more, so together "
         f"they {'save' if net >= 0 else 'lose'} {rand(abs(net))}. In effect a fixed-rate bond has become overnight "
@@ -175,8 +177,8 @@ def _gains(result: Distributions, safe_rbn: float) -> Iterator[Part]:
         "borrow less, not to spend more."
     )
     columns = {
-        "GFECRA negative": (options["gfecra_negative_pct"], "chance, %"),
-        "Equity negative": (options["equity_negative_pct"], "chance, %"),
+        "GFECRA negative": (options["gfecra_negative_pct"], f"% chance in {count(tolerance.gfecra_years, 'year')}"),
+        "Equity negative": (options["equity_negative_pct"], f"% chance in {count(tolerance.equity_years, 'year')}"),
         "Either": (options["either_negative_pct"], "chance, %"),
         f"Median debt, {period(year)}": (median_debt, "% of GDP"),
         "Treasury saves": (options["treasury_saves_rbn"], "R billion a year"),
@@ -185,7 +187,11 @@ def _gains(result: Distributions, safe_rbn: float) -> Iterator[Part]:
     }
 
     def label(amount: float) -> str:
-        return "None" if not amount else f"{rand(amount, 0)}{' (safe)' if amount == safe_rbn else ''}"
+        return (
+            ("Scheduled only" if further else "None")
+            if not amount
+            else f"{rand(amount, 0)}{' (safe)' if amount == safe_rbn else ''}"
+        )
 
     yield Table(
         title="Distributions compared on the same paths",

@@ -11,7 +11,7 @@ from models.shared.errors import ModelError
 from pipelines.studies.explain.attribution import explain
 from pipelines.studies.explain.sides import Side, edition_side
 from reports import wording
-from reports.changes import Movement, changes_section, no_changes_section
+from reports.changes import Movement, changes_section, joined, no_changes_section
 from reports.parts import Paragraph, Section
 from reports.public_sector.note import what_changed
 from warehouse.store import editions
@@ -52,7 +52,7 @@ def last_quarter(run: Run, inputs: Inputs) -> LastQuarter:
     except (ModelError, ValueError) as error:
         return _not_compared(f"The changes since {label} cannot be shown. {error}")
     movements = [
-        Movement(c.label, c.unit, c.old, c.new, c.contributions, c.standard_errors, c.note, c.workings)
+        Movement(c.label, c.unit, c.old, c.new, joined(c.contributions), c.standard_errors, c.note, c.workings)
         for c in found.changes
     ]
     revisions = pd.DataFrame([vars(revision) for revision in found.revisions])
