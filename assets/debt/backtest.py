@@ -67,7 +67,8 @@ def forecasts(
     past, paths = model.history.fiscal_years, min(settings.paths, _MOST_PATHS)
     rows = {}
     for method, (fitted, uncertainty, central) in cases.items():
-        fan = simulate_fan(fitted, central, uncertainty, paths=paths, seed=random.seed)
+        # The releases already share the cores.
+        fan = simulate_fan(fitted, central, uncertainty, paths=paths, seed=random.seed, run_tasks=map)
         debt, balance = (fan.percentiles(name, list(PERCENTILES)).to_numpy() for name in ("debt", BALANCE))
         for horizon, ratios, balances in zip(HORIZONS_YEARS, debt, balance, strict=False):
             rows[VARIABLE, method, horizon] = 100 * ratios / past["debt"].iloc[-1]
