@@ -71,7 +71,8 @@ class TaskRunner:
                 yield _await(client, running.popleft(), self.settings)
 
 
-@dataclass(frozen=True)
+# Dask names a task after its repr, and printing a release's arrays takes longer than forecasting from them.
+@dataclass(frozen=True, repr=False)
 class _Call:
     task: Callable[[Any], Any]
     item: Any
